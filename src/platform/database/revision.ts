@@ -18,13 +18,16 @@ export interface Cached<Value> {
 @Injectable()
 export class Revision implements OnModuleInit {
   private readonly reloads: ((session: Session) => Promise<void>)[] = [];
+  private readonly bumped = new WeakSet<Transaction>();
   private loaded: string | undefined;
   private reloading: Promise<unknown> = Promise.resolve();
+  private currentRead: Promise<void> | undefined;
+  private nextRead: Promise<void> | undefined;
 
   constructor(private readonly database: Database) {}
 
   async onModuleInit(): Promise<void> {
-    await this.database.transaction((transaction) => this.refresh(transaction));
+    await this.catchUp();
   }
 
   /** Call it from a provider's constructor. `load` must only read, and only through the session that it gets. */
@@ -39,16 +42,40 @@ export class Revision implements OnModuleInit {
 
   /**
    * Call it first in a transaction that changes something cached. Such transactions then run one at a time, and each
-   * starts with current caches. Do not refresh again in it: the caches would take in what may yet be rolled back.
+   * starts with current caches. A later bump or refresh in it does nothing, or the caches would take in what may yet be
+   * rolled back.
    */
   async bump(transaction: Transaction): Promise<void> {
+    if (this.bumped.has(transaction)) return;
+    this.bumped.add(transaction);
     await this.sync(transaction, { name: 'revision.lock', text: `${READ.text} FOR UPDATE` });
     await transaction.query(BUMP);
   }
 
   /** Brings every cache up to date. It costs one small read where nothing has changed. */
   refresh(transaction: Transaction): Promise<void> {
-    return this.sync(transaction, READ);
+    return this.bumped.has(transaction) ? Promise.resolve() : this.sync(transaction, READ);
+  }
+
+  /**
+   * Refreshes from outside any transaction. Callers share a read, but only one that starts after they have asked: one
+   * already under way could miss a change that they know to be committed.
+   */
+  catchUp(): Promise<void> {
+    if (this.nextRead) return this.nextRead;
+    const start = (): Promise<void> => {
+      this.nextRead = undefined;
+      this.currentRead = this.database
+        .transaction((transaction) => this.refresh(transaction))
+        .finally(() => (this.currentRead = undefined));
+      return this.currentRead;
+    };
+    if (!this.currentRead) return start();
+    this.nextRead = this.currentRead.then(start, (error: unknown) => {
+      this.nextRead = undefined;
+      throw error;
+    });
+    return this.nextRead;
   }
 
   private async sync(transaction: Transaction, read: Statement): Promise<void> {

@@ -1,0 +1,48 @@
+import { SetMetadata } from '@nestjs/common';
+import type { ModulesContainer } from '@nestjs/core';
+import { type DataSource, MigrationExecutor, type MigrationInterface, type QueryRunner } from 'typeorm';
+import { StartError } from '../config/start-error';
+import { SCHEMA } from './names';
+
+export type MigrationClass = new () => MigrationInterface;
+
+const MIGRATIONS = 'lockward:migrations';
+/** "lockward" in ASCII, as two integers. Locks with two keys never collide with those that have one. */
+const ADVISORY_LOCK = [0x6c6f636b, 0x77617264];
+const OLDEST_POSTGRES = 15;
+
+/** Names a Nest module's TypeORM migrations. Each class name ends in a 13-digit timestamp, which orders them. */
+export const Migrations = (...classes: MigrationClass[]): ClassDecorator => SetMetadata(MIGRATIONS, classes);
+
+export function migrationsOf(modules: ModulesContainer): MigrationClass[] {
+  const classes = [...modules.values()].flatMap(
+    ({ metatype }) => (Reflect.getMetadata(MIGRATIONS, metatype) as MigrationClass[] | undefined) ?? [],
+  );
+  return [...new Set(classes)];
+}
+
+/** One transaction holds the lock and does all the work, so instances may start together, even behind a pooler. */
+export async function migrate(source: DataSource): Promise<void> {
+  await source.transaction('READ COMMITTED', async ({ queryRunner }) => {
+    if (!queryRunner) throw new Error('A transaction has no query runner');
+    await queryRunner.query('SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0');
+    await checkServer(queryRunner);
+    await queryRunner.query('SELECT pg_advisory_xact_lock($1, $2)', ADVISORY_LOCK);
+    // IF NOT EXISTS would need the right to create schemas even where an administrator has made ours.
+    const found = await queryRunner.manager.query<unknown[]>('SELECT FROM pg_namespace WHERE nspname = $1', [SCHEMA]);
+    if (found.length === 0) await queryRunner.query(`CREATE SCHEMA ${SCHEMA}`);
+    await new MigrationExecutor(source, queryRunner).executePendingMigrations();
+  });
+}
+
+async function checkServer({ manager }: QueryRunner): Promise<void> {
+  const [{ major, encoding }] = await manager.query<[{ major: number; encoding: string }]>(
+    `SELECT current_setting('server_version_num')::int / 10000 AS major, current_setting('server_encoding') AS encoding`,
+  );
+  if (major < OLDEST_POSTGRES) {
+    throw new StartError(`DATABASE_URL leads to PostgreSQL ${major}; Lockward needs ${OLDEST_POSTGRES} or later`);
+  }
+  if (encoding !== 'UTF8') {
+    throw new StartError(`DATABASE_URL leads to a database with the encoding ${encoding}; Lockward needs UTF8`);
+  }
+}

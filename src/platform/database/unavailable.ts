@@ -1,0 +1,48 @@
+// Connection exceptions, a login that is refused, no resources, shutdown or cancellation, and I/O errors; then a
+// read-only server, time-outs of a transaction and of a lock, and a database that is gone.
+const SQL_STATES = /^((08|28|53|57|58)[0-9A-Z]{3}|25006|25P03|25P04|55P03|3D000)$/;
+
+const SOCKET_CODES = new Set([
+  'EADDRNOTAVAIL',
+  'EAI_AGAIN',
+  'ECONNABORTED',
+  'ECONNREFUSED',
+  'ECONNRESET',
+  'EHOSTDOWN',
+  'EHOSTUNREACH',
+  'ENETDOWN',
+  'ENETUNREACH',
+  'ENOTFOUND',
+  'EPIPE',
+  'ETIMEDOUT',
+]);
+
+// pg and TypeORM give these errors no code.
+const MESSAGES = [
+  'Connection terminated',
+  'Query read timeout',
+  'timeout expired',
+  'timeout exceeded when trying to connect',
+  'Client has encountered a connection error',
+  'Client was closed',
+  'Cannot use a pool after calling end',
+  'Query runner already released',
+  'Driver not Connected',
+];
+
+/** Whether the database is away, slow or full, so that the same request may work later. */
+export function isUnavailable(error: unknown): boolean {
+  if (typeof error !== 'object' || error === null) return false;
+  const { code, syscall, message, driverError, cause, errors } = error as Record<string, unknown>;
+  if (typeof code === 'string' && (SQL_STATES.test(code) || SOCKET_CODES.has(code))) return true;
+  if (syscall === 'connect') return true;
+  if (typeof message === 'string' && MESSAGES.some((start) => message.startsWith(start))) return true;
+  return isUnavailable(driverError) || isUnavailable(cause) || (Array.isArray(errors) && errors.some(isUnavailable));
+}
+
+/** The cause of an error on one line. A refusal from several addresses at once has no message of its own. */
+export function reasonOf(error: unknown): string {
+  const { message, errors } = Object(error) as { message?: unknown; errors?: unknown };
+  if (typeof message === 'string' && message !== '') return message.replace(/\s+/g, ' ');
+  return Array.isArray(errors) ? errors.map(reasonOf).join(', ') : String(error);
+}
