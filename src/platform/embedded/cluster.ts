@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { chownSync, closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { chownSync, closeSync, existsSync, mkdtempSync, openSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
@@ -46,14 +46,16 @@ export class Cluster {
       this.checkVersion();
       return;
     }
-    const draft = `${this.path}.new`;
-    rmSync(draft, { recursive: true, force: true });
-    mkdirSync(draft, { mode: 0o700 });
+    // A name of its own: the initdb of a start that was killed may still be writing to its draft.
+    const draft = mkdtempSync(`${this.path}-draft-`);
     if (POSTGRES_USER) chownSync(draft, POSTGRES_USER.uid, POSTGRES_USER.gid);
     const initdb = this.run(THROUGH_A_PIPE, 'initdb', draft, [...INITDB_OPTIONS, ...(durable ? [] : ['--no-sync'])]);
     initdb.input.end(`${password}\n`);
     const complaint = await initdb.ended;
-    if (complaint !== undefined) throw new StartError(`Cannot create the embedded database: ${complaint}`);
+    if (complaint !== undefined) {
+      rmSync(draft, { recursive: true, force: true });
+      throw new StartError(`Cannot create the embedded database: ${complaint}`);
+    }
     renameSync(draft, this.path);
   }
 

@@ -1,5 +1,8 @@
 import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
+import type { FastifyInstance } from 'fastify';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { VERSION } from '../config/version';
 
 const PROBLEM = {
@@ -13,16 +16,43 @@ const PROBLEM = {
   },
 };
 
-/** The document is built at its first request, which keeps it out of the start. */
+const PAGE = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Lockward API</title>
+<link rel="icon" href="data:,">
+<link rel="stylesheet" href="/docs/swagger-ui.css">
+<div id="api"></div>
+<script src="/docs/swagger-ui-bundle.js"></script>
+<script src="/docs/start.js"></script>
+</html>`;
+const START = `SwaggerUIBundle({ url: '/openapi.json', dom_id: '#api', deepLinking: true, validatorUrl: null });`;
+const POLICY = `default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'`;
+
+/**
+ * Each part is made at its first request, which keeps it out of the start. SwaggerModule.setup would load
+ * `@fastify/static`, which Jest on Node 20 cannot: that would break the tests of whoever uses lockward/testing.
+ */
 export function serveOpenApi(app: INestApplication): void {
-  let document: OpenAPIObject | undefined;
-  SwaggerModule.setup('docs', app, () => (document ??= buildDocument(app)), {
-    jsonDocumentUrl: 'openapi.json',
-    raw: ['json'],
-    customSiteTitle: 'Lockward API',
-    // The default sends the document's address to a validator on another host.
-    swaggerOptions: { validatorUrl: null },
-  });
+  const fastify = app.getHttpAdapter().getInstance() as FastifyInstance;
+  const serve = (path: string, type: string, make: () => string | Buffer): void => {
+    let content: string | Buffer | undefined;
+    fastify.get(path, (_request, reply) => {
+      content ??= make();
+      return reply.type(`${type}; charset=utf-8`).header('content-security-policy', POLICY).send(content);
+    });
+  };
+  serve('/openapi.json', 'application/json', () => JSON.stringify(buildDocument(app)));
+  serve('/docs', 'text/html', () => PAGE);
+  serve('/docs/', 'text/html', () => PAGE);
+  serve('/docs/start.js', 'text/javascript', () => START);
+  serve('/docs/swagger-ui-bundle.js', 'text/javascript', () => swaggerUiFile('swagger-ui-bundle.js'));
+  serve('/docs/swagger-ui.css', 'text/css', () => swaggerUiFile('swagger-ui.css'));
+}
+
+function swaggerUiFile(name: string): Buffer {
+  return readFileSync(createRequire(require.resolve('@nestjs/swagger')).resolve(`swagger-ui-dist/${name}`));
 }
 
 function buildDocument(app: INestApplication): OpenAPIObject {

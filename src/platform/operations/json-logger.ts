@@ -24,8 +24,9 @@ export class JsonLogger implements LoggerService {
   }
 
   error(message: unknown, ...rest: unknown[]): void {
-    // Whoever started the service reports it, as one line.
-    if (!(message instanceof StartError)) this.write('error', message, rest);
+    // Nest logs a failed start, or a port in use, and throws it as well. Whoever catches it reports it, as one line.
+    const thrown = message instanceof StartError || rest.at(-1) === 'NestApplication';
+    this.write(thrown ? 'debug' : 'error', message, rest);
   }
 
   fatal(message: unknown, ...rest: unknown[]): void {
