@@ -1,0 +1,12 @@
+export * from './adjust';
+export * from './admit';
+export * from './attempt';
+export { cleared, waitEnd, type Counter, type CounterKey } from './counter';
+export { firstAt, total, MAX_ENTRIES, type Failure } from './failures';
+export * from './familiarity';
+export * from './ledger';
+export * from './penalty';
+export * from './rule';
+export * from './settle';
+export * from './standing';
+export { isBuiltInDetector, refusalOrder, type Case, type View } from './survey';
