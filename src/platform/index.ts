@@ -17,3 +17,7 @@ export { ApiKeys } from './keys/api-keys';
 export { Chores } from './operations/chores';
 export { StartMessage } from './operations/start-message';
 export { PlatformModule } from './platform.module';
+export { Expected, type Precondition, Tagged } from './http/preconditions';
+export { canonicalAddress, countedAddress } from './canonical/addresses';
+export { NameParam, requireName } from './canonical/name.pipe';
+export { canonicalDestination, canonicalName, joinNames, sessionHash, storableText } from './canonical/names';

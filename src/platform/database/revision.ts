@@ -3,6 +3,7 @@ import { Database } from './database';
 import type { Session, Statement, Transaction } from './transaction';
 
 const READ: Statement = { name: 'revision.read', text: 'SELECT number FROM lockward.revision' };
+const LOCK: Statement = { name: 'revision.lock', text: `${READ.text} FOR UPDATE` };
 const BUMP: Statement = { name: 'revision.bump', text: 'UPDATE lockward.revision SET number = number + 1' };
 
 /** A copy in memory of something small that rarely changes. */
@@ -18,6 +19,7 @@ export interface Cached<Value> {
 @Injectable()
 export class Revision implements OnModuleInit {
   private readonly reloads: ((session: Session) => Promise<void>)[] = [];
+  private readonly refreshed = new WeakMap<Transaction, Promise<void>>();
   private readonly bumped = new WeakSet<Transaction>();
   private loaded: string | undefined;
   private reloading: Promise<unknown> = Promise.resolve();
@@ -42,19 +44,22 @@ export class Revision implements OnModuleInit {
 
   /**
    * Call it first in a transaction that changes something cached. Such transactions then run one at a time, and each
-   * starts with current caches. A later bump or refresh in it does nothing, or the caches would take in what may yet be
-   * rolled back.
+   * starts with current caches. The caches do not show its own changes, which may yet be rolled back.
    */
   async bump(transaction: Transaction): Promise<void> {
     if (this.bumped.has(transaction)) return;
     this.bumped.add(transaction);
-    await this.sync(transaction, { name: 'revision.lock', text: `${READ.text} FOR UPDATE` });
+    const refresh = this.sync(transaction, LOCK);
+    this.refreshed.set(transaction, refresh);
+    await refresh;
     await transaction.query(BUMP);
   }
 
-  /** Brings every cache up to date. It costs one small read where nothing has changed. */
+  /** Brings every cache up to date. Where nothing has changed, it costs one small read for each transaction. */
   refresh(transaction: Transaction): Promise<void> {
-    return this.bumped.has(transaction) ? Promise.resolve() : this.sync(transaction, READ);
+    const refresh = this.refreshed.get(transaction) ?? this.sync(transaction, READ);
+    this.refreshed.set(transaction, refresh);
+    return refresh;
   }
 
   /**

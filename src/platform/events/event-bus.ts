@@ -39,7 +39,7 @@ export class EventBus implements OnModuleInit {
     if (events.length === 0) return;
     transaction.afterCommit(() => {
       setImmediate(() => {
-        for (const event of events) this.notify(event.type, event);
+        for (const event of events) this.emit(event);
       });
     });
     for (const { types, handle } of this.listeners) {
@@ -48,12 +48,11 @@ export class EventBus implements OnModuleInit {
     }
   }
 
-  /** Tells only this instance's `@OnEvent` listeners, and stores nothing. */
-  notify(type: string, payload: object): void {
+  private emit(event: DomainEvent): void {
     try {
-      this.emitter.emit(type, payload);
+      this.emitter.emit(event.type, event);
     } catch (error) {
-      this.logger.error(`A listener to ${type} failed`, error instanceof Error ? error.stack : error);
+      this.logger.error(`A listener to ${event.type} failed`, error instanceof Error ? error.stack : error);
     }
   }
 
