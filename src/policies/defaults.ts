@@ -1,0 +1,71 @@
+import { AUTHENTICATORS, newRule, type Rules } from '../engine';
+
+export const DEFAULT_RULES: Rules = {
+  user: newRule({
+    detector: 'user',
+    authenticators: AUTHENTICATORS.filter((name) => name !== 'passkey' && name !== 'accesscode'),
+    separateBy: ['authenticator'],
+    limit: 5,
+    window: 'lastFailure',
+    windowSeconds: 86_400,
+    lockSeconds: 60,
+    backoff: 'exponential',
+    maxLockSeconds: 3600,
+    afterLock: 'keep',
+    clearedBy: ['reset-password'],
+    familiar: true,
+    forgiveRepeats: 3,
+  }),
+  accesscode: newRule({ detector: 'accesscode', actions: ['login'], authenticators: ['accesscode'], limit: 5 }),
+  anyAccesscode: newRule({
+    detector: 'user',
+    authenticators: ['accesscode'],
+    limit: 50,
+    window: 'firstFailure',
+    windowSeconds: 3600,
+    onSuccess: 'keep',
+  }),
+  attribute: newRule({
+    detector: 'attribute',
+    separateBy: ['authenticator'],
+    limit: 10,
+    window: 'lastFailure',
+    windowSeconds: 300,
+    lockSeconds: 1800,
+  }),
+  tokenDestination: newRule({
+    detector: 'tokenDestination',
+    actions: ['send-token'],
+    counts: 'attempts',
+    limit: 10,
+    window: 'lastFailure',
+    windowSeconds: 3600,
+    lockSeconds: 1800,
+    clearedBy: ['use-token'],
+  }),
+  address: newRule({
+    detector: 'address',
+    refuses: 'all',
+    limit: 30,
+    window: 'firstFailure',
+    windowSeconds: 600,
+    onSuccess: 'clearOwn',
+    familiar: true,
+  }),
+  session: newRule({
+    detector: 'session',
+    refuses: 'all',
+    limit: 8,
+    window: 'lastFailure',
+    windowSeconds: 3600,
+    onSuccess: 'clearOwn',
+  }),
+};
+
+export const DEFAULT_SETTINGS = {
+  badPasswordSimulation: false,
+  attemptTimeoutSeconds: 30,
+  log: { lockouts: true, failures: true, successes: true },
+  forgetAfterDays: 90,
+  auditRetentionDays: 400,
+};
