@@ -1,5 +1,8 @@
 import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common';
+import { AttemptsModule } from './attempts';
+import { IntrudersModule } from './intruders';
 import { type Config, PlatformModule } from './platform';
+import { PoliciesModule } from './policies';
 
 export type Modules = NonNullable<ModuleMetadata['imports']>;
 
@@ -10,6 +13,9 @@ export class AppModule {
       module: AppModule,
       imports: [
         PlatformModule.forRoot(config),
+        PoliciesModule,
+        AttemptsModule,
+        IntrudersModule,
         // Modules that a team adds come last.
         ...extraModules,
       ],

@@ -1,0 +1,14 @@
+export { AttemptsModule } from './attempts.module';
+export { AttemptMeter, type AttemptObserver } from './batching/attempt-meter';
+export { REFUSAL_SAMPLES } from './batching/refusal-tally';
+export { Allowed, AttemptRequest, Denied, OutcomeReply, type Decision } from './calls/attempt.dto';
+export { Attempts, type AskOptions } from './calls/attempts';
+export type { AttemptInput } from './calls/read-attempt';
+export { CounterSearch, type CounterFilter, type Place } from './counters/counter-search';
+export { CounterView } from './counters/counter-view';
+export { Counters, type Desk, type UnlockOptions } from './counters/counters';
+export { UnlockReason, UnlockReply } from './counters/unlock.dto';
+export { denial, Hearing, type Conclusion, type Ruling, type Ticket } from './deciding/hearing';
+export { Referee } from './deciding/referee';
+export { DEVICE_TOKEN_KEY } from './deciding/signer';
+export * from './events';

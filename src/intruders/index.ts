@@ -1,0 +1,1 @@
+export { IntrudersModule } from './intruders.module';
