@@ -1,5 +1,6 @@
 import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common';
 import { AttemptsModule } from './attempts';
+import { AuditModule } from './audit';
 import { IntrudersModule } from './intruders';
 import { type Config, PlatformModule } from './platform';
 import { PoliciesModule } from './policies';
@@ -16,6 +17,7 @@ export class AppModule {
         PoliciesModule,
         AttemptsModule,
         IntrudersModule,
+        AuditModule,
         // Modules that a team adds come last.
         ...extraModules,
       ],
