@@ -16,11 +16,14 @@ export interface Layer {
   readonly rules: RulePatches | ((below: Rules) => RulePatches);
   /** As a preset does, turn off every other rule that this tier could set. */
   readonly exclusive?: boolean;
+  /** A preset above leaves these rules on. Only a policy that names one changes it. */
+  readonly outlastsPresets?: boolean;
 }
 
 export interface ResolvedRule {
   readonly rule: Rule;
   readonly provenance: Readonly<Record<keyof Rule, Provenance>>;
+  readonly outlastsPresets?: boolean;
 }
 
 export type Resolved = ReadonlyMap<string, ResolvedRule>;
@@ -46,7 +49,8 @@ export function applyLayer(below: Resolved, layer: Layer, source: Provenance['so
     Object.entries(typeof layer.rules === 'function' ? layer.rules(rulesOf(below)) : layer.rules),
   );
   if (layer.exclusive) {
-    for (const [name, { rule }] of below) {
+    for (const [name, { rule, outlastsPresets }] of below) {
+      if (outlastsPresets) continue;
       // That includes a rule which the preset would move to a detector that this tier cannot set.
       const set = patches.has(name) && maySet(source, patches.get(name)?.detector);
       if (!set && maySet(source, rule.detector)) patches.set(name, { mode: 'off' });
@@ -65,6 +69,7 @@ export function applyLayer(below: Resolved, layer: Layer, source: Provenance['so
         ...(lower?.provenance ?? attribute(base, { source: 'default' })),
         ...attribute(changes, provenance),
       },
+      outlastsPresets: layer.outlastsPresets ?? lower?.outlastsPresets,
     });
   }
   return resolved;

@@ -37,6 +37,7 @@ export class ServerConfigs {
       { rules: DEFAULT_RULES },
       ...discover<DefaultRules, void>(this.discovery, AddsDefaultRules).map(({ provider }) => ({
         rules: provider.rules,
+        outlastsPresets: provider.outlastsPresets,
       })),
     ]));
   }
