@@ -13,4 +13,18 @@ program
     await serve();
   });
 
+program
+  .command('backup')
+  .description('copy the embedded database and its secrets, even while the service runs')
+  .argument('<folder>', 'a new folder, which can then be used as LOCKWARD_DATA_DIR')
+  .action(async (folder: string) => {
+    const { readConfig } = await import('../platform/config/config.js');
+    const { backUp } = await import('../platform/embedded/backup.js');
+    try {
+      await backUp(readConfig(process.env), folder);
+    } catch (error) {
+      program.error(`No backup was made. ${(error as Error).message}`);
+    }
+  });
+
 void program.parseAsync();

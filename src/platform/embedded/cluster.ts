@@ -1,5 +1,18 @@
 import { spawn } from 'node:child_process';
-import { chownSync, closeSync, existsSync, mkdtempSync, openSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  closeSync,
+  existsSync,
+  lchownSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
@@ -44,6 +57,7 @@ export class Cluster {
   async createIfAbsent(password: string, durable: boolean): Promise<void> {
     if (existsSync(this.path)) {
       this.checkVersion();
+      this.adopt();
       return;
     }
     // A name of its own: the initdb of a start that was killed may still be writing to its draft.
@@ -72,6 +86,15 @@ export class Cluster {
     throw new StartError(
       `${this.path} holds data of PostgreSQL ${major}, and this Lockward embeds ${POSTGRES_MAJOR}: dump and restore it`,
     );
+  }
+
+  /** Data that was restored belongs to whoever copied it. The folder goes last, so an interrupted start begins again. */
+  private adopt(): void {
+    chmodSync(this.path, 0o700);
+    if (!POSTGRES_USER || statSync(this.path).uid === POSTGRES_USER.uid) return;
+    for (const name of [...readdirSync(this.path, { recursive: true, encoding: 'utf8' }), '.']) {
+      lchownSync(join(this.path, name), POSTGRES_USER.uid, POSTGRES_USER.gid);
+    }
   }
 
   /** PostgreSQL would take a zombie, or another program with the old process id, for a running server. */
