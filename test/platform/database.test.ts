@@ -203,7 +203,7 @@ describe('the keyring', () => {
 
     expect((await platformOn(url, { LOCKWARD_SECRET: secret })).keyring.open(sealed)).toBe('kept');
     expect((await stored()).includes(clear)).toBe(false);
-    expect(warn.mock.calls).toEqual([[expect.stringContaining('LOCKWARD_SECRET is not set')]]);
+    expect(warn.mock.calls.filter(([line]) => line.includes('LOCKWARD_SECRET is not set'))).toHaveLength(1);
     await bare.get(Revision).catchUp();
     expect(bare.keyring.open(sealed)).toBe('kept');
 

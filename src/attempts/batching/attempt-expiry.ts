@@ -1,11 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { Interval } from '@nestjs/schedule';
-import { Chores, Database, Problem, SYSTEM } from '../../platform';
+import { Chores, Database, Problem, SYSTEM, type Statement } from '../../platform';
 import { Attempts } from '../calls/attempts';
 import { deleteOldClosed, findOverdue } from './attempt-store';
 
 const OVERDUE_AT_ONCE = 256;
 const DELETED_AT_ONCE = 5000;
+
+// Instances that settled the same attempts at once would wait for each other's rows, in no fixed order.
+const TAKE_TURN: Statement = {
+  name: 'expiry.take-turn',
+  text: 'SELECT pg_try_advisory_xact_lock(1819239275, 1001) AS ours',
+};
 
 @Injectable()
 export class AttemptExpiry {
@@ -20,8 +26,13 @@ export class AttemptExpiry {
   expireReservations(): void {
     void this.chores.run('expire reservations', async () => {
       const ids = await findOverdue(this.database, OVERDUE_AT_ONCE);
-      await Promise.all(ids.map((id) => this.attempts.report(id, 'failure', SYSTEM).catch(unlessClosed)));
-      return ids.length === OVERDUE_AT_ONCE;
+      if (ids.length === 0) return false;
+      return this.database.transaction(async (transaction) => {
+        const [turn] = await transaction.query<{ ours: boolean }>(TAKE_TURN);
+        if (!turn?.ours) return false;
+        await Promise.all(ids.map((id) => this.attempts.report(id, 'failure', SYSTEM).catch(unlessClosed)));
+        return ids.length === OVERDUE_AT_ONCE;
+      });
     });
   }
 

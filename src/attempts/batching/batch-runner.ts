@@ -33,8 +33,11 @@ export class BatchRunner {
     private readonly events: EventBus,
   ) {}
 
-  /** If it rejects, nothing was stored, unless the connection was lost during the commit. */
-  run(jobs: readonly Job[]): Promise<Committed> {
+  /**
+   * If it rejects, nothing was stored, unless the connection was lost during the commit. For that case, `committing`
+   * is told beforehand which attempts the commit opens.
+   */
+  run(jobs: readonly Job[], committing: (opened: readonly { id: string }[]) => void): Promise<Committed> {
     return this.database.transaction(async (transaction) => {
       const ids = jobs.flatMap((job) => (job.kind === 'report' ? job.id : []));
       const [open] = await Promise.all([takeOpen(transaction, ids), this.revision.refresh(transaction)]);
@@ -58,6 +61,7 @@ export class BatchRunner {
         saveAttempts(transaction, batch.opened, batch.closed),
         this.events.publish(transaction, [...batch.events, ...this.tally.count(transaction, batch.refusals)]),
       ]);
+      committing(batch.opened);
       return { results, released: batch.released };
     });
   }

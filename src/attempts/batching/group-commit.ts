@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
-import { isUnavailable, Problem, SYSTEM } from '../../platform';
+import { isContention, isUnavailable, Problem } from '../../platform';
 import type { Decision } from '../calls/attempt.dto';
 import { denial } from '../deciding/hearing';
 import { AttemptMeter } from './attempt-meter';
 import { BatchRunner } from './batch-runner';
 import type { AskJob, Job, Result, Waiter } from './jobs';
 import { RefusalTally } from './refusal-tally';
+import { UnheardAttempts } from './unheard-attempts';
 import { WaitingRoom } from './waiting-room';
 
 /** It also bounds the advisory locks that one transaction holds. */
@@ -15,6 +16,8 @@ const MAX_BATCH = 128;
 const MAX_RUNNING = 2;
 /** Of attempts, and of outcomes. */
 const MAX_QUEUED = 4000;
+/** The second half of the queue is closed to a usercode or an address that has this many attempts in it. */
+const MAX_QUEUED_ALIKE = 128;
 /** When the database fails, a call that has queued for this long fails with it, rather than wait for its own turn. */
 const PATIENCE_MS = 1000;
 
@@ -35,6 +38,9 @@ export class GroupCommit implements BeforeApplicationShutdown {
       this.giveUp(waiter);
     },
   });
+  private readonly unheard = new UnheardAttempts((job) => {
+    this.submit(job);
+  });
 
   constructor(
     private readonly runner: BatchRunner,
@@ -46,7 +52,7 @@ export class GroupCommit implements BeforeApplicationShutdown {
 
   submit(job: Job): void {
     const queue = job.kind === 'ask' ? this.asks : this.outcomes;
-    if (queue.length >= MAX_QUEUED) {
+    if (queue.length >= MAX_QUEUED || (queue.length >= MAX_QUEUED / 2 && crowds(job, queue))) {
       this.fail(job, new Problem(503, 'This instance is overloaded', { 'retry-after': '1' }));
       return;
     }
@@ -58,6 +64,7 @@ export class GroupCommit implements BeforeApplicationShutdown {
     // Under steady traffic this would never end. The HTTP server sees its own requests out after this.
     const deadline = performance.now() + 1000;
     while (this.running + this.queued > 0 && performance.now() < deadline) await sleep(5);
+    this.unheard.stop();
   }
 
   private get queued(): number {
@@ -73,7 +80,7 @@ export class GroupCommit implements BeforeApplicationShutdown {
 
   private async start(): Promise<void> {
     const outcomes = this.outcomes.splice(0, Math.max(MAX_BATCH / 2, MAX_BATCH - this.asks.length));
-    const jobs = outcomes.concat(this.asks.splice(0, MAX_BATCH - outcomes.length));
+    const jobs = outcomes.concat(this.asks.splice(0, MAX_BATCH - outcomes.length).filter((job) => this.isAwaited(job)));
     this.scheduled = false;
     this.running++;
     this.schedule();
@@ -82,18 +89,31 @@ export class GroupCommit implements BeforeApplicationShutdown {
     this.schedule();
   }
 
+  /** Drops an attempt whose caller has left, before any rule can count it. */
+  private isAwaited(job: Job): boolean {
+    if (job.kind !== 'ask' || !job.isGone?.()) return true;
+    this.fail(job, new Problem(503, 'The caller left before its turn'));
+    return false;
+  }
+
   private async run(jobs: readonly Job[]): Promise<void> {
     const startedAt = performance.now();
-    const committed = await this.runner.run(jobs).catch((error: unknown) => this.recover(jobs, error));
+    let inDoubt: readonly { id: string }[] = [];
+    const committed = await this.runner
+      .run(jobs, (opened) => (inDoubt = opened))
+      .catch((error: unknown) => {
+        if (isUnavailable(error)) for (const { id } of inDoubt) this.unheard.cancel(id);
+        return this.recover(jobs, error);
+      });
     if (!committed) return;
     this.meter.committed(jobs.length, secondsSince(startedAt));
     for (const result of committed.results) this.deliver(result);
     for (const counter of committed.released) this.room.released(counter);
   }
 
-  /** One bad call must not fail its batch: halving finds it. */
+  /** One bad call must not fail its batch: halving finds it. Halves also need fewer locks. */
   private async recover(jobs: readonly Job[], error: unknown): Promise<undefined> {
-    const unavailable = isUnavailable(error);
+    const unavailable = isUnavailable(error) && !isContention(error);
     if (jobs.length > 1 && !unavailable) {
       await this.run(jobs.slice(0, jobs.length >> 1));
       await this.run(jobs.slice(jobs.length >> 1));
@@ -129,16 +149,7 @@ export class GroupCommit implements BeforeApplicationShutdown {
   private decide(job: AskJob, reply: Decision): void {
     this.meter.answered('attempt', reply.decision === 'allow' ? 'allow' : reply.reason, secondsSince(job.startedAt));
     job.resolve(reply);
-    if (reply.decision === 'allow' && job.isGone?.()) {
-      const unheard = {
-        actor: SYSTEM,
-        startedAt: performance.now(),
-        resolve: () => undefined,
-        reject: () => undefined,
-      };
-      this.outcomes.push({ kind: 'report', id: reply.attemptId, outcome: 'cancelled', ...unheard });
-      this.schedule();
-    }
+    if (reply.decision === 'allow' && job.isGone?.()) this.unheard.cancel(reply.attemptId);
   }
 
   private giveUp({ job, hearing, counter }: Waiter): void {
@@ -152,6 +163,18 @@ export class GroupCommit implements BeforeApplicationShutdown {
     this.meter.answered(job.kind === 'ask' ? 'attempt' : 'outcome', 'error', secondsSince(job.startedAt));
     job.reject(error);
   }
+}
+
+function crowds(job: Job, queue: readonly Job[]): boolean {
+  if (job.kind !== 'ask') return false;
+  const { usercode = null, address = null } = job.input.attempt;
+  let alike = 0;
+  return queue.some(
+    (other) =>
+      other.kind === 'ask' &&
+      (other.input.attempt.usercode === usercode || other.input.attempt.address === address) &&
+      ++alike >= MAX_QUEUED_ALIKE,
+  );
 }
 
 function secondsSince(start: number): number {

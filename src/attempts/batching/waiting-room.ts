@@ -5,6 +5,7 @@ const MAX_WAITERS = 10_000;
 /** Less than the whole, so that a flood at one name leaves room for the others. */
 const MAX_IN_LINE = 2000;
 const POLL_MS = 20;
+/** Attempts that are called go first, so polling must leave half of a batch to those that have just arrived. */
 const MAX_POLLED = 64;
 
 interface Exits {
@@ -19,7 +20,8 @@ interface Exits {
  */
 export class WaitingRoom {
   private readonly lines = new Map<string, Waiter[]>();
-  private readonly called = new WeakMap<AskJob, string>();
+  /** Those that are on their way through a batch, with the line that each came from. */
+  private readonly called = new Map<AskJob, string>();
   private timer: NodeJS.Timeout | undefined;
   private waiting = 0;
 
@@ -32,7 +34,8 @@ export class WaitingRoom {
   enter(waiter: Waiter): void {
     const key = lineOf(waiter.counter);
     const from = this.called.get(waiter.job);
-    if (from !== key) this.leave(waiter.job);
+    if (from === key) this.called.delete(waiter.job);
+    else this.leave(waiter.job);
     const line = this.lines.get(key) ?? [];
     if (from === undefined && (this.waiting >= MAX_WAITERS || line.length >= MAX_IN_LINE)) {
       this.exits.giveUp(waiter);
@@ -48,8 +51,10 @@ export class WaitingRoom {
 
   /** Tell it of every attempt that has got its answer. */
   leave(job: AskJob): void {
-    const key = this.waiting > 0 ? this.called.get(job) : undefined;
-    if (key !== undefined) this.call(key, 2);
+    const key = this.called.size > 0 ? this.called.get(job) : undefined;
+    if (key === undefined) return;
+    this.called.delete(job);
+    this.call(key, 2);
   }
 
   released(counter: Reservation): void {
@@ -81,7 +86,9 @@ export class WaitingRoom {
       if (staying.length > 0) this.lines.set(key, staying);
       else this.lines.delete(key);
     }
-    for (const key of [...this.lines.keys()].slice(0, MAX_POLLED)) this.call(key, 1);
+    const out = new Set(this.called.values());
+    const due = [...this.lines.keys()].filter((key) => !out.has(key));
+    for (const key of due.slice(0, Math.max(0, MAX_POLLED - out.size))) this.call(key, 1);
     if (this.waiting > 0) return;
     clearInterval(this.timer);
     this.timer = undefined;

@@ -5,6 +5,7 @@ import { DataSourceNameRegistry } from '@nestjs/typeorm/dist/data-source-name.re
 import { AbstractLogger, DataSource, type DataSourceOptions } from 'typeorm';
 import type { Config } from '../config/config';
 import { StartError } from '../config/start-error';
+import { Connection } from './connection';
 import { migrate, type MigrationClass, migrationsOf } from './migrations';
 import { DATA_SOURCE, SCHEMA } from './names';
 import { reasonOf } from './unavailable';
@@ -52,12 +53,13 @@ function poolOptions(config: Config): PostgresOptions {
     poolErrorHandler: (error: unknown): void => {
       logger.warn(`An idle database connection was lost: ${reasonOf(error)}`);
     },
-    extra: { pipeline: true, query_timeout: timeout, keepAlive: true, idleTimeoutMillis: 60_000 },
+    extra: { Client: Connection, pipeline: true, query_timeout: timeout, keepAlive: true, idleTimeoutMillis: 60_000 },
   };
 }
 
 async function runMigrations(config: Config, migrations: MigrationClass[]): Promise<void> {
-  const source = await connect({ ...poolOptions(config), migrations, poolSize: 1, extra: { keepAlive: true } });
+  const extra = { Client: Connection, keepAlive: true };
+  const source = await connect({ ...poolOptions(config), migrations, poolSize: 1, extra });
   try {
     await migrate(source);
   } catch (error) {

@@ -1,27 +1,37 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { InjectDataSource } from '@nestjs/typeorm';
 import type { Pool, PoolClient } from 'pg';
-import { DataSource, type EntityManager, type QueryRunner } from 'typeorm';
+import { DataSource, type EntityManager } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import { CONFIG, type Config } from '../config/config';
+import type { Connection, Setup } from './connection';
 import { DATA_SOURCE } from './names';
+import { OpenTransaction } from './open-transaction';
 import type { Session, Statement, Transaction } from './transaction';
+import { connectionLost, isUnavailable, isWrongServer } from './unavailable';
 
-/** Runs named SQL and transactions. Nothing here outlives a transaction, so it works through PgBouncer. */
+interface Lease {
+  readonly connection: Connection & Pick<PoolClient, 'release'>;
+  readonly setup: Setup;
+  readonly era: number;
+}
+
+/** Runs named SQL and transactions, directly or through a pooler such as PgBouncer. */
 @Injectable()
 export class Database implements Session {
-  private readonly begin: string;
-  private readonly keepsStatements = new WeakMap<PoolClient, boolean>();
+  private readonly leases = new WeakMap<object, Lease>();
+  private readonly timeoutMs: number;
+  /**
+   * Goes up when a connection turns out to hang or to lead to a standby. After a failover the others would too, each
+   * at the cost of a request, so those of an earlier era are closed unused.
+   */
+  private era = 0;
 
   constructor(
     @InjectDataSource(DATA_SOURCE) private readonly source: DataSource,
     @Inject(CONFIG) config: Config,
   ) {
-    const timeout = Math.ceil(config.databaseTimeoutSeconds * 1000);
-    // Lock-then-read is exact only where each statement takes a fresh snapshot, whatever the server's default is.
-    // The time-outs free the locks of an instance that freezes or loses its network in mid-transaction.
-    this.begin = `BEGIN ISOLATION LEVEL READ COMMITTED;
-      SET LOCAL lock_timeout = ${timeout}; SET LOCAL idle_in_transaction_session_timeout = ${timeout}`;
+    this.timeoutMs = Math.ceil(config.databaseTimeoutSeconds * 1000);
   }
 
   get manager(): EntityManager {
@@ -29,69 +39,60 @@ export class Database implements Session {
   }
 
   async query<Row>(statement: Statement, values: readonly unknown[] = []): Promise<Row[]> {
-    const pool = (this.source.driver as PostgresDriver).master as Pool;
-    return (await pool.query(statement.text, values as unknown[])).rows as Row[];
-  }
-
-  /** Commits if `work` resolves and rolls back if it throws. Inside, use only the transaction: the pool is small. */
-  async transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
-    const runner = this.source.createQueryRunner();
-    const client = (await runner.connect()) as PoolClient;
+    const lease = await this.lease();
     try {
-      const prepare = this.keepsStatements.get(client) ?? (await this.probe(client));
-      const transaction = new OpenTransaction(runner, client, prepare);
-      const [, result] = await allSettledOrThrow(client.query(this.begin), work(transaction));
-      await transaction.commit();
-      return result;
+      const { rows } = await lease.connection.query(statement.text, values as unknown[]);
+      lease.connection.release();
+      return rows as Row[];
     } catch (error) {
-      await client.query('ROLLBACK').catch(() => undefined);
+      this.discard(lease, error);
       throw error;
-    } finally {
-      await runner.release();
     }
   }
 
-  /** A pooler makes up the process id that it gives a client, and may not carry prepared statements along. */
-  private async probe(client: PoolClient): Promise<boolean> {
-    const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
-    const direct = rows[0]?.pid === (client as PoolClient & { processID?: number }).processID;
-    this.keepsStatements.set(client, direct);
-    return direct;
-  }
-}
-
-class OpenTransaction implements Transaction {
-  private readonly actions: (() => void)[] = [];
-  readonly manager: EntityManager;
-
-  constructor(
-    runner: QueryRunner,
-    private readonly client: PoolClient,
-    private readonly prepare: boolean,
-  ) {
-    // BEGIN is sent past TypeORM to save round trips. Unless told so, `save` would begin and commit by itself.
-    this.manager = Object.assign(runner, { isTransactionActive: true, transactionDepth: 1 }).manager;
+  /**
+   * Commits if `work` resolves and rolls back if it throws. Inside, use only the transaction: the pool is small.
+   * After an error for which `isUnavailable` holds, the commit may have happened. After any other it has not.
+   */
+  async transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+    const lease = await this.lease();
+    const transaction = new OpenTransaction(this.source, lease.connection, lease.setup);
+    try {
+      const result = await transaction.run(work);
+      lease.connection.release();
+      return result;
+    } catch (error) {
+      const alive = await transaction.rollBack();
+      if (alive && !isWrongServer(error)) lease.connection.release();
+      else this.discard(lease, error);
+      throw alive || isUnavailable(error) ? error : connectionLost(error);
+    }
   }
 
-  async query<Row>({ name, text }: Statement, values: readonly unknown[] = []): Promise<Row[]> {
-    const query = { name: this.prepare ? name : undefined, text, values: values as unknown[] };
-    return (await this.client.query(query)).rows as Row[];
+  private async lease(): Promise<Lease> {
+    const pool = (this.source.driver as PostgresDriver).master as Pool | undefined;
+    if (!pool) throw connectionLost('The service has stopped');
+    for (;;) {
+      const connection = (await pool.connect()) as unknown as Lease['connection'];
+      const lease = this.leases.get(connection) ?? (await this.firstLease(connection));
+      if (lease.era === this.era) return lease;
+      connection.release(true);
+    }
   }
 
-  afterCommit(action: () => void): void {
-    this.actions.push(action);
+  private async firstLease(connection: Lease['connection']): Promise<Lease> {
+    try {
+      const lease = { connection, setup: await connection.setUp(this.timeoutMs), era: this.era };
+      this.leases.set(connection, lease);
+      return lease;
+    } catch (error) {
+      connection.release(true);
+      throw error;
+    }
   }
 
-  async commit(): Promise<void> {
-    // After an error that somebody swallowed, PostgreSQL answers COMMIT with ROLLBACK and raises nothing.
-    const { command } = await this.client.query('COMMIT');
-    if (command !== 'COMMIT') throw new Error('The transaction was rolled back: one of its statements failed');
-    for (const action of this.actions) action();
+  private discard({ connection, era }: Lease, error: unknown): void {
+    if (era === this.era && isWrongServer(error)) this.era++;
+    connection.release(true);
   }
-}
-
-/** Unlike Promise.all, waits for both: the connection must not go back to the pool while work still uses it. */
-async function allSettledOrThrow<A, B>(first: Promise<A>, second: Promise<B>): Promise<[A, B]> {
-  await Promise.allSettled([first, second]);
-  return Promise.all([first, second]);
 }

@@ -1,4 +1,4 @@
-import { SetMetadata } from '@nestjs/common';
+import { Logger, SetMetadata } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import { type DataSource, MigrationExecutor, type MigrationInterface, type QueryRunner } from 'typeorm';
 import { StartError } from '../config/start-error';
@@ -25,7 +25,10 @@ export function migrationsOf(modules: ModulesContainer): MigrationClass[] {
 export async function migrate(source: DataSource): Promise<void> {
   await source.transaction('READ COMMITTED', async ({ queryRunner }) => {
     if (!queryRunner) throw new Error('A transaction has no query runner');
-    await queryRunner.query('SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0');
+    // A migration may take long, but an instance that freezes in one must not keep the others from starting.
+    await queryRunner.query(
+      `SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '60s'`,
+    );
     await checkServer(queryRunner);
     await queryRunner.query('SELECT pg_advisory_xact_lock($1, $2)', ADVISORY_LOCK);
     // IF NOT EXISTS would need the right to create schemas even where an administrator has made ours.
@@ -36,8 +39,9 @@ export async function migrate(source: DataSource): Promise<void> {
 }
 
 async function checkServer({ manager }: QueryRunner): Promise<void> {
-  const [{ major, encoding }] = await manager.query<[{ major: number; encoding: string }]>(
-    `SELECT current_setting('server_version_num')::int / 10000 AS major, current_setting('server_encoding') AS encoding`,
+  const [{ major, encoding, fsync }] = await manager.query<[{ major: number; encoding: string; fsync: boolean }]>(
+    `SELECT current_setting('server_version_num')::int / 10000 AS major, current_setting('server_encoding') AS encoding,
+            current_setting('fsync')::boolean AS fsync`,
   );
   if (major < OLDEST_POSTGRES) {
     throw new StartError(`DATABASE_URL leads to PostgreSQL ${major}; Lockward needs ${OLDEST_POSTGRES} or later`);
@@ -45,4 +49,6 @@ async function checkServer({ manager }: QueryRunner): Promise<void> {
   if (encoding !== 'UTF8') {
     throw new StartError(`DATABASE_URL leads to a database with the encoding ${encoding}; Lockward needs UTF8`);
   }
+  // Unlike synchronous_commit, no session can override it.
+  if (!fsync) new Logger('Database').warn('The server runs with fsync off, so a power cut can lose counts and locks');
 }

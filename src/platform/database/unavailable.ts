@@ -1,6 +1,11 @@
 // Connection exceptions, a login that is refused, no resources, shutdown or cancellation, and I/O errors; then a
-// read-only server, time-outs of a transaction and of a lock, and a database that is gone.
-const SQL_STATES = /^((08|28|53|57|58)[0-9A-Z]{3}|25006|25P03|25P04|55P03|3D000)$/;
+// read-only server, time-outs of a transaction and of a lock, a database that is gone, and a lost race.
+const SQL_STATES = /^((08|28|53|57|58)[0-9A-Z]{3}|25006|25P03|25P04|55P03|3D000|40001|40P01)$/;
+
+const READ_ONLY = '25006';
+const DEADLOCK = '40P01';
+const LOCK_TABLE_FULL = '53200';
+const READ_TIMEOUT = 'Query read timeout';
 
 const SOCKET_CODES = new Set([
   'EADDRNOTAVAIL',
@@ -20,7 +25,7 @@ const SOCKET_CODES = new Set([
 // pg and TypeORM give these errors no code.
 const MESSAGES = [
   'Connection terminated',
-  'Query read timeout',
+  READ_TIMEOUT,
   'timeout expired',
   'timeout exceeded when trying to connect',
   'Client has encountered a connection error',
@@ -38,6 +43,22 @@ export function isUnavailable(error: unknown): boolean {
   if (syscall === 'connect') return true;
   if (typeof message === 'string' && MESSAGES.some((start) => message.startsWith(start))) return true;
   return isUnavailable(driverError) || isUnavailable(cause) || (Array.isArray(errors) && errors.some(isUnavailable));
+}
+
+/** Whether the transaction was rolled back for the locks that it took, so that a smaller one may work at once. */
+export function isContention(error: unknown): boolean {
+  const { code } = Object(error) as { code?: unknown };
+  return code === DEADLOCK || code === LOCK_TABLE_FULL;
+}
+
+/** Whether the server is silent or a standby, as a former primary is. A new connection may lead to its successor. */
+export function isWrongServer(error: unknown): boolean {
+  const { code, message } = Object(error) as { code?: unknown; message?: unknown };
+  return code === READ_ONLY || message === READ_TIMEOUT;
+}
+
+export function connectionLost(cause: unknown): Error {
+  return new Error(`Connection terminated: ${reasonOf(cause)}`, { cause });
 }
 
 /** The cause of an error on one line. A refusal from several addresses at once has no message of its own. */
