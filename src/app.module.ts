@@ -4,6 +4,7 @@ import { AuditModule } from './audit';
 import { IntrudersModule } from './intruders';
 import { type Config, PlatformModule } from './platform';
 import { PoliciesModule } from './policies';
+import { WebhooksModule } from './webhooks';
 
 export type Modules = NonNullable<ModuleMetadata['imports']>;
 
@@ -18,6 +19,7 @@ export class AppModule {
         AttemptsModule,
         IntrudersModule,
         AuditModule,
+        WebhooksModule,
         // Modules that a team adds come last.
         ...extraModules,
       ],

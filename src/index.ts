@@ -18,6 +18,7 @@ export {
   IsText,
   IsTime,
   Keyring,
+  Metrics,
   Migrations,
   type Page,
   pageOf,

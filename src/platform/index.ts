@@ -15,6 +15,7 @@ export { Keyring } from './keyring/keyring';
 export { Allow, Caller, Public, type Role } from './keys/access';
 export { ApiKeys } from './keys/api-keys';
 export { Chores } from './operations/chores';
+export { Metrics, type MetricSpec, type Reading } from './operations/metrics';
 export { StartMessage } from './operations/start-message';
 export { PlatformModule } from './platform.module';
 export { Expected, type Precondition, Tagged } from './http/preconditions';

@@ -21,9 +21,10 @@ import { KeyGuard } from './keys/key.guard';
 import { KeysController } from './keys/keys.controller';
 import { Chores } from './operations/chores';
 import { HealthController } from './operations/health.controller';
+import { Metrics } from './operations/metrics';
 import { StartMessage } from './operations/start-message';
 
-const SERVICES = [Database, Revision, EventBus, ApiKeys, Keyring, Chores, StartMessage];
+const SERVICES = [Database, Revision, EventBus, ApiKeys, Keyring, Chores, Metrics, StartMessage];
 
 @Module({})
 @Migrations(Platform1797800000000)
