@@ -25,6 +25,14 @@ export class PolicyResolver implements OnModuleInit {
 
   /** One policy for each query, in order, as it stands in the transaction. */
   async resolve(transaction: Transaction, queries: readonly PolicyQuery[]): Promise<EffectivePolicy[]> {
+    const advice = await this.advise(transaction, queries);
+    return queries.map(({ server, usercode }, index) =>
+      effectivePolicy(this.serverConfigs.baseline(server), usercode, advice[index] ?? []),
+    );
+  }
+
+  /** What the sources say about each query, for laying over a baseline other than the stored one. */
+  async advise(transaction: Transaction, queries: readonly PolicyQuery[]): Promise<Advice[][]> {
     await this.revision.refresh(transaction);
     const advice = queries.map((): Advice[] => []);
     const current = [...queries];
@@ -36,9 +44,7 @@ export class PolicyResolver implements OnModuleInit {
         if (answer.usercode !== undefined) current[index] = { ...current[index], usercode: answer.usercode };
       });
     }
-    return queries.map(({ server, usercode }, index) =>
-      effectivePolicy(this.serverConfigs.baseline(server), usercode, advice[index] ?? []),
-    );
+    return advice;
   }
 
   async resolveOne(transaction: Transaction, query: PolicyQuery): Promise<EffectivePolicy> {

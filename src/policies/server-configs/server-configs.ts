@@ -99,6 +99,23 @@ export class ServerConfigs {
     return { ...document, warnings };
   }
 
+  /** Each server's baseline as it would be after `put`, and the warnings. It stores nothing. */
+  async preview(
+    session: Session,
+    server: string,
+    input: ServerConfigDto,
+    path = '',
+  ): Promise<{ baselines: ReadonlyMap<string, Baseline>; warnings: string[] }> {
+    const common = server === ALL_SERVERS;
+    const row = { server, compiled: this.reader.read(input, path), document: storedServerConfig(input, common, path) };
+    const others = (await session.manager.find(ServerConfigEntity, { order: { server: 'ASC' } })).filter(
+      (stored) => stored.server !== server,
+    );
+    const baselines = this.stack(common ? [row, ...others] : [...others, row]);
+    const below = (common ? undefined : baselines.get(ALL_SERVERS)) ?? this.defaults;
+    return { baselines, warnings: review(row.compiled, below.resolved, 'server', path) };
+  }
+
   /** Tells whether there was such a config. */
   async remove(transaction: Transaction, server: string, actor: Actor): Promise<boolean> {
     await this.revision.bump(transaction);
@@ -113,6 +130,11 @@ export class ServerConfigs {
       where: only === undefined ? {} : { server: only },
       order: { server: 'ASC' },
     });
+    return this.stack(rows);
+  }
+
+  /** The common config, if there is one, must come first. */
+  private stack(rows: readonly ServerConfigEntity[]): ReadonlyMap<string, Baseline> {
     const baselines = new Map<string, Baseline>();
     for (const { server, document, compiled } of rows) {
       const below = baselines.get(ALL_SERVERS) ?? this.defaults;
