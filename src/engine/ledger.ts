@@ -75,7 +75,9 @@ export class Ledger {
   currentCounters(bound: BoundRule): readonly Counter[] {
     const counters: Counter[] = [];
     for (const counter of this.record(bound.subject).counters) {
-      if (counter.key.rule === bound.name) counters.push(this.age(bound, counter.key));
+      if (counter.key.rule !== bound.name) continue;
+      const aged = age(counter, bound.rule, this.now);
+      counters.push(aged === counter ? counter : this.update(bound, counter.key, () => aged));
     }
     return counters;
   }
