@@ -8,9 +8,11 @@ export { AddsDefaultRules, type DefaultRules } from './extension/default-rules';
 export { Detectors, Detects, type Detector } from './extension/detectors';
 export { discover } from './extension/discover';
 export * from './extension/policy-source';
+export * from './extension/preset';
 export { NamedPolicies } from './named-policies/named-policies';
 export { PoliciesModule } from './policies.module';
 export { PolicyChanged, type PolicyChange } from './policy-changed';
+export { setting, type Setting } from './presets/setting';
 export { withServerConfig, type Baseline, type Settings } from './resolution/baseline';
 export { applyUserLayer, effectivePolicy, type EffectivePolicy } from './resolution/effective-policy';
 export {

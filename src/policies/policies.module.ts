@@ -8,6 +8,8 @@ import { NamedPolicies } from './named-policies/named-policies';
 import { NamedPoliciesController } from './named-policies/named-policies.controller';
 import { PolicyEntity } from './named-policies/policy.entity';
 import { Presets } from './presets/presets';
+import { PresetsController } from './presets/presets.controller';
+import { PRESETS } from './presets/systems';
 import { PolicyResolver } from './resolution/policy-resolver';
 import { ServerConfigEntity } from './server-configs/server-config.entity';
 import { ServerConfigs } from './server-configs/server-configs';
@@ -18,8 +20,8 @@ const services = [Detectors, NamedPolicies, PolicyReader, PolicyResolver, Preset
 @Migrations(Policies1797800100000)
 @Module({
   imports: [TypeOrmModule.forFeature([PolicyEntity, ServerConfigEntity], DATA_SOURCE)],
-  controllers: [NamedPoliciesController, ServerConfigsController],
-  providers: services,
+  controllers: [NamedPoliciesController, PresetsController, ServerConfigsController],
+  providers: [...services, ...PRESETS],
   exports: services,
 })
 export class PoliciesModule {}

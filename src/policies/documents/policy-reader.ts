@@ -26,22 +26,26 @@ export class PolicyReader {
   /** `path` is put before the field that an error names. */
   read(policy: PolicyDto, path = ''): CompiledPolicy {
     const patches = policy.rules ?? {};
-    const entries = Object.entries(patches);
-    if (entries.length > MAX_RULES) throw badField(`${path}rules`, `must hold at most ${String(MAX_RULES)} rules`);
-    for (const [name, patch] of entries) this.check(name, patch, `${path}rules.${storableText(name)}`);
+    this.checkAll(patches, `${path}rules`);
     if (policy.preset == null) {
       if (Object.keys(policy.settings ?? {}).length > 0) throw badField(`${path}settings`, 'needs a preset');
       return { rules: patches, exclusive: false };
     }
-    const rules = new Map<string, Partial<Rule>>(
-      Object.entries(this.presets.expand(policy.preset, policy.settings ?? {}, path)),
-    );
-    for (const [name, patch] of entries) {
+    const expanded = this.presets.expand(policy.preset, policy.settings ?? {}, path);
+    this.checkAll(expanded, `${path}preset.rules`);
+    const rules = new Map<string, Partial<Rule>>(Object.entries(expanded));
+    for (const [name, patch] of Object.entries(patches)) {
       const below = rules.get(name);
       // A rule that is named here and is not the preset's stays as the tiers below have it, rather than being turned off.
       rules.set(name, below ? { ...below, ...withDroppedTiers(below, patch) } : patch);
     }
     return { rules: Object.fromEntries(rules), exclusive: true };
+  }
+
+  private checkAll(patches: RulePatches, field: string): void {
+    const entries = Object.entries(patches);
+    if (entries.length > MAX_RULES) throw badField(field, `must hold at most ${String(MAX_RULES)} rules`);
+    for (const [name, patch] of entries) this.check(name, patch, `${field}.${storableText(name)}`);
   }
 
   private check(name: string, patch: unknown, field: string): void {
