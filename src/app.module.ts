@@ -4,6 +4,7 @@ import { AuditModule } from './audit';
 import { IntrudersModule } from './intruders';
 import { type Config, PlatformModule } from './platform';
 import { PoliciesModule } from './policies';
+import { SimulationsModule } from './simulations';
 import { WebhooksModule } from './webhooks';
 
 export type Modules = NonNullable<ModuleMetadata['imports']>;
@@ -20,6 +21,7 @@ export class AppModule {
         IntrudersModule,
         AuditModule,
         WebhooksModule,
+        SimulationsModule,
         // Modules that a team adds come last.
         ...extraModules,
       ],
