@@ -5,6 +5,7 @@ import { IntrudersModule } from './intruders';
 import { type Config, PlatformModule } from './platform';
 import { PoliciesModule } from './policies';
 import { SimulationsModule } from './simulations';
+import { SurgesModule } from './surges';
 import { WebhooksModule } from './webhooks';
 
 export type Modules = NonNullable<ModuleMetadata['imports']>;
@@ -20,6 +21,7 @@ export class AppModule {
         AttemptsModule,
         IntrudersModule,
         AuditModule,
+        SurgesModule,
         WebhooksModule,
         SimulationsModule,
         // Modules that a team adds come last.

@@ -1,0 +1,2 @@
+export { SurgeEnded, SurgeStarted } from './events';
+export { SurgesModule } from './surges.module';
