@@ -3,6 +3,7 @@ import { Database, decodeCursor, pageOf, type Page } from '../../platform';
 import { PolicyResolver } from '../../policies';
 import { searchStatement, TYPES, WALK_INDEXES, weekOf, type Index, type TypeSpan } from './audit-search';
 import type { AuditEntry } from './audit.dto';
+import type { Coverage, Period } from './period';
 
 /** Names are canonical. */
 export interface AuditFilter {
@@ -52,15 +53,15 @@ export class AuditLog {
     }
   }
 
-  /** Up to `most` entries at once, and whether there are more. */
-  async window(filter: AuditFilter, most: number): Promise<{ entries: AuditEntry[]; truncated: boolean }> {
+  /** The latest `most` entries of a period at once, newest first. */
+  async latest(filter: AuditFilter & Period, most: number): Promise<Coverage & { entries: AuditEntry[] }> {
     const entries: AuditEntry[] = [];
     let truncated = false;
     for await (const { items, next } of this.pages(filter, most)) {
       entries.push(...items);
       truncated = next !== null;
     }
-    return { entries, truncated };
+    return { from: (truncated ? entries.at(-1)?.at : undefined) ?? filter.from, to: filter.to, truncated, entries };
   }
 
   private find(filter: AuditFilter, limit: number, cursor: [string, string] | undefined): Promise<AuditEntry[]> {
