@@ -24,7 +24,7 @@ module.exports = {
     rule(
       'client-loads-no-server-code',
       { path: '^src/client/' },
-      { pathNot: '^src/client/', dependencyTypesNot: ['core', 'type-only'] },
+      { pathNot: '^src/client/', dependencyTypesNot: ['type-only'] },
     ),
     rule('no-cycle-at-run-time', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
     rule('no-unresolved-import', {}, { couldNotResolve: true }),
