@@ -17,7 +17,7 @@ const LONGEST_LIST = 20;
 const SAVED_SECRETS: readonly string[] = ['password', 'app-password', 'accesscode'];
 
 /** Tells from one usercode's entries, in any order, why its logins fail. */
-export function diagnose(entries: readonly AuditEntry[]): Assessment {
+export function diagnose(entries: readonly AuditEntry[]): Readonly<Assessment> {
   const history = new History(entries);
   const { failures, refusals, locks } = history;
   const repeating = repeatingSources(failures);
@@ -37,10 +37,12 @@ export function diagnose(entries: readonly AuditEntry[]): Assessment {
     5,
     ([, explained]) => explained.filter(({ details }) => !details.repeat).length,
     ([, explained]) => explained.length,
-  ).map(([finding]) => finding);
+  ).map(([each]) => each);
+  const finding: Readonly<Finding> =
+    likeliest ?? say.tooLittleEvidence(history, kinds.get('slip') ?? [], kinds.get('timedOut') ?? []);
 
   return {
-    ...(likeliest ?? say.tooLittleEvidence(history, kinds.get('slip') ?? [], kinds.get('timedOut') ?? [])),
+    ...finding,
     otherCauses,
     failures: failures.length,
     refusals: refusals.reduce((sum, entry) => sum + refusalsOfEach(entry, 'usercodes'), 0),

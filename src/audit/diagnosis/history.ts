@@ -1,16 +1,16 @@
 import type { AttemptDetails } from '../../attempts';
 import { isFailure, isRefusals, refusalsOfEach, type Failure, type Refusals } from '../log/attempt-entries';
-import type { AuditEntry } from '../log/audit.dto';
+import type { AuditEntry, EntryWith } from '../log/audit.dto';
 import { groupBy } from '../log/ranking';
 
-type Success = AuditEntry<AttemptDetails>;
+type Success = EntryWith<AttemptDetails>;
 
 /** A login this soon after a failure, from the same client, shows the failure to be a slip. */
 const SLIP_MS = 5 * 60_000;
 const BEAT = { gaps: 4, shortestMs: 500, tolerance: 0.1, share: 0.75 };
 
 /** One program on one machine, as far as the log can tell. */
-export function sourceOf({ address, details }: AuditEntry<AttemptDetails>): string {
+export function sourceOf({ address, details }: EntryWith<AttemptDetails>): string {
   return `${address ?? ''} ${details.userAgent ?? ''}`;
 }
 

@@ -1,8 +1,8 @@
 import type { FailureDetails, RefusalDetails } from '../../attempts';
-import type { AuditEntry } from './audit.dto';
+import type { AuditEntry, EntryWith } from './audit.dto';
 
-export type Failure = AuditEntry<FailureDetails>;
-export type Refusals = AuditEntry<RefusalDetails>;
+export type Failure = EntryWith<FailureDetails>;
+export type Refusals = EntryWith<RefusalDetails>;
 
 export const isFailure = (entry: AuditEntry): entry is Failure => entry.type === 'attempt.failed';
 export const isRefusals = (entry: AuditEntry): entry is Refusals => entry.type === 'attempt.refused';

@@ -28,7 +28,7 @@ export class AuditQuery extends IntersectionType(PageQuery, PeriodQuery) {
   format: 'json' | 'csv' = 'json';
 }
 
-export class AuditEntry<Details extends object = object> {
+export class AuditEntry {
   @ApiProperty({ description: 'A whole number, as text.', example: '1042' })
   id!: string;
 
@@ -51,5 +51,8 @@ export class AuditEntry<Details extends object = object> {
   keyId!: string | null;
 
   @ApiProperty({ type: 'object', additionalProperties: true, description: 'Its fields depend on the type.' })
-  details!: Details;
+  details!: object;
 }
+
+/** An entry whose type is known. */
+export type EntryWith<Details extends object> = Omit<AuditEntry, 'details'> & { readonly details: Details };

@@ -1,7 +1,7 @@
 import type { AttemptFlagged } from '../../attempts';
 import { subjectKey } from '../../engine';
 import type { AuditLog } from '../log/audit-log';
-import type { AuditEntry } from '../log/audit.dto';
+import type { EntryWith } from '../log/audit.dto';
 import type { Period } from '../log/period';
 import { rowFor, top } from '../log/ranking';
 import { MOST_SUBJECTS, type LogOnlyReport, type LogOnlyRule, type Refused, type RefusedSubject } from './trials.dto';
@@ -13,7 +13,7 @@ export async function logOnlyReport(log: AuditLog, period: Period): Promise<LogO
   const byRule = new Map<string, Map<string, RefusedSubject>>();
   let cutAt: Date | undefined;
   for await (const { items, next } of log.pages({ ...period, types: ['attempt.flagged'] }, MOST_ENTRIES)) {
-    for (const { at, details } of items as AuditEntry<AttemptFlagged['details']>[]) {
+    for (const { at, details } of items as EntryWith<AttemptFlagged['details']>[]) {
       const { rule, detector, subject, outcome } = details;
       const first = { detector, subject, refused: 0, successesRefused: 0, firstAt: at, lastAt: at };
       const row = rowFor(

@@ -12,11 +12,11 @@ import {
 } from '../../engine';
 import type { EffectivePolicy } from '../../policies';
 import { isRefusals } from '../log/attempt-entries';
-import type { AuditEntry } from '../log/audit.dto';
+import type { AuditEntry, EntryWith } from '../log/audit.dto';
 import { rowFor, top } from '../log/ranking';
 import { MOST_SUBJECTS, type ReplayedSubject, type ReplayReport, type ReplayTotals } from './trials.dto';
 
-type AttemptEntry = AuditEntry<FailureDetails>;
+type AttemptEntry = EntryWith<FailureDetails>;
 
 const OUTCOMES: Readonly<Record<string, Outcome>> = {
   'attempt.succeeded': 'success',
@@ -67,7 +67,7 @@ export class Replay {
     if (outcome) this.attempt(entry as AttemptEntry, outcome, policy);
     else if (isRefusals(entry)) this.totals.notReplayed += entry.details.count;
     else if (entry.type === 'lock.started') this.totals.recordedLocks++;
-    else if (!this.isOfLastSuccess(entry)) this.unlock(entry as AuditEntry<LockDetails>, policy);
+    else if (!this.isOfLastSuccess(entry)) this.unlock(entry as EntryWith<LockDetails>, policy);
 
     for (const { kind, subject, counter } of this.ledger.takeLockChanges()) {
       if (kind !== 'started') continue;
@@ -124,7 +124,7 @@ export class Replay {
   }
 
   /** The candidate's rules may have other names, so an admin's unlock goes to all the counters of its subject. */
-  private unlock({ details }: AuditEntry<LockDetails>, policy: EffectivePolicy): void {
+  private unlock({ details }: EntryWith<LockDetails>, policy: EffectivePolicy): void {
     const subject = subjectKey(details.detector, details.subject);
     for (const { key } of this.ledger.record(subject).counters) {
       const rule = policy.resolved.get(key.rule)?.rule;
