@@ -34,8 +34,10 @@ class Extension {
 @Module({ providers: [Extension] })
 class ExtensionModule {}
 
-const api = useService({ modules: [ExtensionModule], env: { LOCKWARD_LOG_LEVEL: 'silent' } });
-const other = useService(() => ({ databaseUrl: api.databaseUrl }));
+// Two tests make a request fail, which would be logged.
+const env = { LOCKWARD_LOG_LEVEL: 'silent' };
+const api = useService({ modules: [ExtensionModule], env });
+const other = useService(() => ({ databaseUrl: api.databaseUrl, env }));
 const { fail, succeed, probe, ask } = loginsOn(api);
 
 const audit = (query: Record<string, string>) => api.get(`/v1/admin/audit?${new URLSearchParams(query).toString()}`);
@@ -296,6 +298,15 @@ describe('CSV', () => {
     expect([all.length, new Set(all).size]).toEqual([2500, 2500]);
     expect(await lines({ limit: '3' })).toEqual(all.slice(0, 3));
     expect(await lines({ type: 'none' })).toEqual([]);
+  });
+
+  it('is broken off when a later page fails, so that a part cannot pass for the whole', async () => {
+    await seed('cut', 1500);
+    const log = api.app.get(AuditLog);
+    const first = log.page.bind(log);
+    jest.spyOn(log, 'page').mockImplementationOnce(first).mockRejectedValueOnce(new Error('gone'));
+    await expect(audit({ format: 'csv', type: 'cut' })).rejects.toThrow(/terminated|fetch failed/);
+    jest.restoreAllMocks();
   });
 
   it('stops reading when the caller leaves', async () => {

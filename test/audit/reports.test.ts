@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AttemptFailed, AttemptSucceeded } from '../../src/attempts';
+import { AuditLog } from '../../src/audit/log/audit-log';
 import { Activity } from '../../src/audit/overview/activity';
 import { Database, EventBus, SYSTEM, type DomainEvent } from '../../src/platform';
 import { SourceOfPolicy, type PolicyQuery } from '../../src/policies';
@@ -229,6 +230,21 @@ describe('a replay', () => {
     expect(await affected({ config: limitOf(3), server: 'Lenient' })).toEqual(['remote']);
     expect(await affected({ config: {}, userPolicy: limitOf(3) })).toEqual(['plain', 'remote']);
     expect(await affected({ config: { block: { usercodes: ['Special'] } } })).toEqual(['special']);
+  });
+
+  it('is refused while another runs', async () => {
+    let release = () => {};
+    const held = new Promise<void>((resolve) => (release = resolve));
+    const page = jest
+      .spyOn(api.app.get(AuditLog), 'page')
+      .mockImplementationOnce(() => held.then(() => ({ items: [], next: null })));
+    const first = replay({ config: {} });
+    await eventually(() => page.mock.calls.length > 0);
+    expect((await replay({ config: {} })).status).toBe(429);
+    release();
+    await first;
+    expect((await replay({ config: {} })).totals.replayed).toBe(0);
+    page.mockRestore();
   });
 
   it.each([
