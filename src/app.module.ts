@@ -1,4 +1,5 @@
 import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common';
+import { AccesscodesModule } from './accesscodes';
 import { AttemptsModule } from './attempts';
 import { AuditModule } from './audit';
 import { IntrudersModule } from './intruders';
@@ -7,6 +8,7 @@ import { PoliciesModule } from './policies';
 import { SimulationsModule } from './simulations';
 import { SurgesModule } from './surges';
 import { WebhooksModule } from './webhooks';
+import { UsercodesModule } from './usercodes';
 
 export type Modules = NonNullable<ModuleMetadata['imports']>;
 
@@ -20,6 +22,8 @@ export class AppModule {
         PoliciesModule,
         AttemptsModule,
         IntrudersModule,
+        UsercodesModule,
+        AccesscodesModule,
         AuditModule,
         SurgesModule,
         WebhooksModule,

@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { Attempts1797800110000 } from '../../migrations/1797800110000-attempts';
 import { Migrations } from '../platform';
 import { PoliciesModule } from '../policies';
+import { AttributeKeepers } from './attributes/attribute-keepers';
 import { AttemptExpiry } from './batching/attempt-expiry';
 import { AttemptMeter } from './batching/attempt-meter';
 import { BatchRunner } from './batching/batch-runner';
@@ -15,7 +16,7 @@ import { Counters } from './counters/counters';
 import { Referee } from './deciding/referee';
 import { Signer } from './deciding/signer';
 
-const services = [AttemptMeter, Attempts, Counters, CounterSearch, Referee];
+const services = [AttemptMeter, Attempts, AttributeKeepers, Counters, CounterSearch, Referee];
 
 @Migrations(Attempts1797800110000)
 @Module({

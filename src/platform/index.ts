@@ -10,7 +10,7 @@ export { type Actor, DomainEvent, type EventFacts, SYSTEM } from './events/domai
 export { EventBus, InTransaction } from './events/event-bus';
 export { ApiPage, decodeCursor, encodeCursor, type Page, pageOf, PageQuery } from './http/paging';
 export { badField, Problem } from './http/problem';
-export { IsText, IsTime } from './http/validators';
+export { IsText, IsTime, isTime } from './http/validators';
 export { Keyring } from './keyring/keyring';
 export { Allow, Caller, Public, type Role } from './keys/access';
 export { ApiKeys } from './keys/api-keys';

@@ -1,7 +1,7 @@
 export { DEFAULT_RULES } from './defaults';
 export { PolicyDto, Warnings, type Policy } from './documents/policy';
 export { PolicyReader, type CompiledPolicy } from './documents/policy-reader';
-export { review } from './documents/review';
+export { lostLimits, review } from './documents/review';
 export { MAX_COUNT, NAME_PATTERN, RULES_SCHEMA } from './documents/rule-fields';
 export { ServerConfigDto, storedServerConfig, type ServerConfig } from './documents/server-config';
 export { AddsDefaultRules, type DefaultRules } from './extension/default-rules';
@@ -21,6 +21,7 @@ export {
   type Layer,
   type Provenance,
   type Resolved,
+  type ResolvedRule,
   type RulePatches,
 } from './resolution/layers';
 export { PolicyResolver } from './resolution/policy-resolver';

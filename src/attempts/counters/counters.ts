@@ -20,6 +20,8 @@ import { lockSubjects, readSubjects, saveSubjects } from './subject-store';
 export interface Desk {
   readonly ledger: Ledger;
   readonly counters: readonly BoundCounter[];
+  /** The locks that had run out, and whose end nobody had announced yet. */
+  readonly ended: readonly DomainEvent[];
 }
 
 export interface UnlockOptions extends Cause {
@@ -68,9 +70,8 @@ export class Counters {
     work: (desk: Desk) => Result | Promise<Result>,
   ): Promise<Result> {
     const ledger = await lockSubjects(transaction, subjects);
-    const ended: DomainEvent[] = [];
-    const desk = await this.bind(transaction, ledger, subjects, ended);
-    await this.events.publish(transaction, ended);
+    const desk = await this.bind(transaction, ledger, subjects);
+    await this.events.publish(transaction, desk.ended);
     const result = await work(desk);
     await saveSubjects(transaction, ledger);
     await this.events.publish(transaction, lockEvents(ledger, cause));
@@ -105,12 +106,8 @@ export class Counters {
     return (await session.query<{ key: string }>(UNDER, [prefix, MAX_SUBJECTS_UNDER])).map(({ key }) => key);
   }
 
-  private async bind(
-    transaction: Transaction,
-    ledger: Ledger,
-    subjects: readonly string[],
-    ended: DomainEvent[] = [],
-  ): Promise<Desk> {
+  private async bind(transaction: Transaction, ledger: Ledger, subjects: readonly string[]): Promise<Desk> {
+    const ended: DomainEvent[] = [];
     const stored = subjects.flatMap((subject) =>
       ledger.record(subject).counters.flatMap(({ key, origin }) => (origin ? [{ subject, key, origin }] : [])),
     );
@@ -128,6 +125,6 @@ export class Counters {
       ended.push(...lockEvents(ledger, { actor: SYSTEM, audited: settings.log.lockouts }));
       return { bound, key };
     });
-    return { ledger, counters };
+    return { ledger, counters, ended };
   }
 }

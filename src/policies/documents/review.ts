@@ -22,12 +22,15 @@ export function review(policy: CompiledPolicy, below: Resolved, source: 'user' |
       throw badField(`${field}.detector`, 'is required, since no tier below has a rule of this name');
     }
   }
+  return [...warnings, ...lostLimits(below, resolved)];
+}
+
+/** The warning, if one is due, that some authenticators were limited below and are not any more. */
+export function lostLimits(below: Resolved, resolved: Resolved): string[] {
   const lost = AUTHENTICATORS.filter(
     (authenticator) => isLimited(below, authenticator) && !isLimited(resolved, authenticator),
   );
-  if (lost.length > 0)
-    warnings.push(`No rule on the usercode limits these authenticators any more: ${lost.join(', ')}.`);
-  return warnings;
+  return lost.length > 0 ? [`No rule on the usercode limits these authenticators any more: ${lost.join(', ')}.`] : [];
 }
 
 function requireWindow({ window, windowSeconds, lockSeconds }: Rule, field: string): void {

@@ -1,0 +1,1 @@
+export { AccesscodesModule } from './accesscodes.module';

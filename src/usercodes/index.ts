@@ -1,0 +1,1 @@
+export { UsercodesModule } from './usercodes.module';
