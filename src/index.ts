@@ -1,3 +1,27 @@
+// Each name here is a promise to extensions. docs/extending.md lists them.
+export {
+  AttemptCancelled,
+  AttemptFailed,
+  AttemptFlagged,
+  AttemptRefused,
+  Attempts,
+  AttemptsModule,
+  AttemptSucceeded,
+  CounterCleared,
+  LockEnded,
+  LockLifted,
+  LockStarted,
+} from './attempts';
+export {
+  type AttemptRequest,
+  type Decision,
+  LockwardError,
+  LockwardUnavailableError,
+  type OutcomeReply,
+  type ProtectResult,
+} from './client';
+export type { Attempt, Authenticator, Outcome, Rule } from './engine';
+export * from './nest';
 export {
   type Actor,
   Allow,
@@ -5,6 +29,7 @@ export {
   badField,
   type Cached,
   Caller,
+  canonicalName,
   Chores,
   CONFIG,
   type Config,
@@ -20,6 +45,7 @@ export {
   Keyring,
   Metrics,
   Migrations,
+  NameParam,
   type Page,
   pageOf,
   PageQuery,
@@ -34,5 +60,23 @@ export {
   SYSTEM,
   type Transaction,
 } from './platform';
-export { serve } from './serve';
+export {
+  AddsDefaultRules,
+  AddsPreset,
+  type Advice,
+  type DefaultRules,
+  type Detector,
+  Detects,
+  PolicyChanged,
+  type PolicyQuery,
+  type PolicySource,
+  type Preset,
+  type PresetRules,
+  type RulePatches,
+  setting,
+  type Setting,
+  SourceOfPolicy,
+  type ValuesOf,
+} from './policies';
+export { serve, type ServeOptions } from './serve';
 export { type Lockward, type LockwardOptions, startLockward } from './server';

@@ -7,10 +7,15 @@ const program = new Command('lockward').description('Account lockout and intrude
 program
   .command('serve')
   .description('run the service, as the environment variables configure it')
-  .action(async () => {
+  .option(
+    '--module <file>',
+    'an extension: a file or package that exports a Nest module; may be repeated',
+    (file, files: string[] = []) => [...files, file],
+  )
+  .action(async ({ module: files = [] }: { module?: string[] }) => {
     // Loaded late, so that the other commands start quickly.
     const { serve } = await import('../serve.js');
-    await serve();
+    await serve({ modules: files });
   });
 
 program
