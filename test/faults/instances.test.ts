@@ -66,7 +66,9 @@ describe('three instances', () => {
   it('settle an attempt once when all of them get an outcome for it', async () => {
     const usercode = freshName();
     const server = await serverWith(instance(0), { limit: 100 });
-    const allowed = await Promise.all(Array.from({ length: 30 }, () => loginsOn(instance(0)).ask({ usercode, server })));
+    const allowed = await Promise.all(
+      Array.from({ length: 30 }, () => loginsOn(instance(0)).ask({ usercode, server })),
+    );
     await Promise.all(
       fleet.flatMap((api) => allowed.map(({ attemptId }) => loginsOn(api).report(attemptId, 'failure'))),
     );
@@ -128,7 +130,9 @@ describe('three instances', () => {
   it('all take a new key, and refuse a revoked one, at once', async () => {
     const { id, key } = (await instance(0).post('/v1/admin/keys', { name: 'shop', role: 'client' })).body;
     const statuses = () =>
-      Promise.all(fleet.map(async (api) => (await api.post('/v1/attempts', { usercode: freshName() }, { key })).status));
+      Promise.all(
+        fleet.map(async (api) => (await api.post('/v1/attempts', { usercode: freshName() }, { key })).status),
+      );
     expect(await statuses()).toEqual(everywhere(200));
     await instance(1).delete(`/v1/admin/keys/${id}`);
     expect(await statuses()).toEqual(everywhere(401));

@@ -1,13 +1,26 @@
-import { Logger } from '@nestjs/common';
+import { Injectable, Logger, Module } from '@nestjs/common';
 import { request } from 'node:http';
 import { AttemptMeter, Attempts } from '../../src/attempts';
-import { Database, SYSTEM } from '../../src/platform';
+import { Database, InTransaction, SYSTEM } from '../../src/platform';
 import { auditOf, countOf, serverWith } from '../support/fleet';
 import { freshAddress, freshName, loginsOn } from '../support/logins';
 import { eventually, useService } from '../support/service';
 import { holdWrites } from '../support/table-lock';
 
-const service = useService();
+/** Has PostgreSQL fail any batch with more than a few failures, with the SQLSTATE that their user agent names. */
+@Injectable()
+class CrampedListener {
+  @InTransaction('attempt.failed')
+  async refuse(events, transaction) {
+    const state = events[0].details.userAgent;
+    if (state && events.length > 4) await transaction.manager.query(`DO $$ BEGIN RAISE SQLSTATE '${state}'; END $$`);
+  }
+}
+
+@Module({ providers: [CrampedListener] })
+class CrampedModule {}
+
+const service = useService({ modules: [CrampedModule] });
 const { ask, fail, report, succeed } = loginsOn(service);
 const load = () => service.app.get(AttemptMeter).load();
 const times = <Item>(count: number, make: () => Item) => Array.from({ length: count }, make);
@@ -88,9 +101,15 @@ describe('too many attempts', () => {
   it('wait for one counter up to 2,000, while the others get busy at once and other names pass', async () => {
     const attempt = { usercode: freshName(), server: await serverWith(service, { limit: 1 }) };
     const { attemptId } = await ask(attempt);
-    const waiters = askAll(times(2000, () => attempt), { maxWaitSeconds: 600 });
+    const waiters = askAll(
+      times(2000, () => attempt),
+      { maxWaitSeconds: 600 },
+    );
     await eventually(() => load().waiting >= 1999);
-    const excess = askAll(times(100, () => attempt), { maxWaitSeconds: 600 });
+    const excess = askAll(
+      times(100, () => attempt),
+      { maxWaitSeconds: 600 },
+    );
     // The head of the line is out of it while it asks again, and one more may take its place.
     await eventually(() => excess.fates.busy! >= 99);
     expect(waiters.fates).toEqual({});
@@ -118,6 +137,16 @@ describe('too many attempts', () => {
     gone = true;
     await Promise.all(waves.map(({ done }) => done));
   });
+});
+
+it.each([
+  ['finds the lock table full', '53200'],
+  ['is the victim of a deadlock', '40P01'],
+])('a batch that %s is run again in parts, and counts each failure once', async (_, userAgent) => {
+  const attempt = { userAgent, usercode: freshName(), server: await serverWith(service, { limit: 1000 }) };
+  await Promise.all(times(40, () => service.app.get(Attempts).record(attempt, 'failure', SYSTEM)));
+  expect(await countOf(service, attempt.usercode)).toBe(40);
+  expect(await auditOf(service, attempt.usercode, 'attempt.failed')).toHaveLength(40);
 });
 
 describe('a flood at one locked name, from ever new addresses', () => {

@@ -73,7 +73,9 @@ export async function startSynchronousStandby(primary: Server) {
   const standby = await serveCluster('standby');
   await sql(url, `ALTER SYSTEM SET synchronous_standby_names = '*'`);
   await sql(url, 'SELECT pg_reload_conf()');
-  await eventually(async () => (await sql(url, `SELECT FROM pg_stat_replication WHERE sync_state = 'sync'`)).length > 0);
+  await eventually(
+    async () => (await sql(url, `SELECT FROM pg_stat_replication WHERE sync_state = 'sync'`)).length > 0,
+  );
   return standby;
 }
 

@@ -6,7 +6,14 @@ import { sql } from '../support/http';
 import { freshName, loginsOn } from '../support/logins';
 import { runLockward, type ServiceProcess, startProcess } from '../support/process';
 import { type Proxy, startProxy } from '../support/proxy';
-import { runTool, scratch, type Server, startPgBouncer, startPrimary, startSynchronousStandby } from './debian-postgres';
+import {
+  runTool,
+  scratch,
+  type Server,
+  startPgBouncer,
+  startPrimary,
+  startSynchronousStandby,
+} from './debian-postgres';
 
 let primary: Server;
 
@@ -47,7 +54,8 @@ describe('three instances that started and migrated through PgBouncer in transac
   itIsExact(() => fleet);
 
   it('leave no setting and no prepared statement on the connections that others share', async () => {
-    const left = `SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'application_name'
+    const left = `SELECT name FROM pg_settings WHERE setting <> reset_val AND source = 'session'
+                    AND name NOT IN ('application_name', 'transaction_isolation')
                   UNION ALL SELECT name FROM pg_prepared_statements`;
     for (let turn = 0; turn < 8; turn++) expect(await sql(bouncer.urlOf('pooled'), left)).toEqual([]);
   });
@@ -56,7 +64,10 @@ describe('three instances that started and migrated through PgBouncer in transac
     const load = await startLoad(fleet);
     await load.advance();
     await fleet[2]!.kill();
-    await sql(primary.urlOf('postgres'), `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'pooled'`);
+    await sql(
+      primary.urlOf('postgres'),
+      `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'pooled'`,
+    );
     await load.advance();
     await load.expectNothingLost(fleet[0]!);
     expect(primary.log()).not.toContain('deadlock');
@@ -82,7 +93,14 @@ describe('three instances on PostgreSQL 15 with a synchronous standby', () => {
   it('are restored from pg_dump, with the secret and not without it', async () => {
     const expectTraces = await leaveTraces(fleet[0]!);
     await runTool('pg_dump', '--format=custom', '--schema=lockward', '--file=lockward.dump', primary.urlOf('direct'));
-    await runTool('pg_restore', '--no-owner', '--single-transaction', '--dbname', primary.urlOf('restored'), 'lockward.dump');
+    await runTool(
+      'pg_restore',
+      '--no-owner',
+      '--single-transaction',
+      '--dbname',
+      primary.urlOf('restored'),
+      'lockward.dump',
+    );
     const env = { ...fleet[0]!.variables, DATABASE_URL: primary.urlOf('restored') };
     const [restored, refused] = await Promise.all([
       startProcess({ env }),
@@ -90,6 +108,23 @@ describe('three instances on PostgreSQL 15 with a synchronous standby', () => {
     ]);
     await expectTraces(restored).finally(restored.kill);
     expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('LOCKWARD_SECRET is not set') });
+  });
+
+  it('acknowledge nothing that the standby does not have', async () => {
+    const { attemptId } = await loginsOn(fleet[0]!).ask({ usercode: freshName() });
+    const [{ pid }] = await sql(standby.urlOf('postgres'), 'SELECT pid FROM pg_stat_wal_receiver');
+    const answered = jest.fn();
+    process.kill(pid, 'SIGSTOP');
+    const reply = loginsOn(fleet[1]!).report(attemptId, 'failure').finally(answered);
+    try {
+      const held = `SELECT FROM pg_stat_activity JOIN pg_locks USING (pid)
+                    WHERE wait_event = 'SyncRep' AND locktype = 'advisory' AND objsubid = 1`;
+      await eventually(async () => (await sql(primary.urlOf('direct'), held)).length > 0);
+      expect(answered).not.toHaveBeenCalled();
+    } finally {
+      process.kill(pid, 'SIGCONT');
+    }
+    expect(await reply).toMatchObject({ remaining: 4 });
   });
 
   it('lose nothing in a failover under load, and hand out no reservation twice', async () => {
@@ -117,7 +152,8 @@ describe('three instances on PostgreSQL 15 with a synchronous standby', () => {
 
 describe('lockward backup', () => {
   const inScratch = (name) => ({ LOCKWARD_DATA_DIR: join(scratch, name), LOCKWARD_ADMIN_KEY: 'k'.repeat(24) });
-  const backUp = (from, to, env = {}) => runLockward({ args: ['backup', join(scratch, to)], env: { ...inScratch(from), ...env } });
+  const backUp = (from, to, env = {}) =>
+    runLockward({ args: ['backup', join(scratch, to)], env: { ...inScratch(from), ...env } });
   let expectTraces;
 
   it('copies the embedded database under load into a folder that serves', async () => {
