@@ -2,6 +2,7 @@ import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common'
 import { AccesscodesModule } from './accesscodes';
 import { AttemptsModule } from './attempts';
 import { AuditModule } from './audit';
+import { ImportsModule } from './imports';
 import { IntrudersModule } from './intruders';
 import { type Config, PlatformModule } from './platform';
 import { PoliciesModule } from './policies';
@@ -24,6 +25,7 @@ export class AppModule {
         IntrudersModule,
         UsercodesModule,
         AccesscodesModule,
+        ImportsModule,
         AuditModule,
         SurgesModule,
         WebhooksModule,

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import {
   KeepsAttributes,
@@ -84,7 +85,7 @@ export class AccesscodeEditor implements AttributeKeeper {
           const edited = apply(edit, stored, { tally, policy, defaults });
           const after = groupsOf(edit.names, edited, tally, defaults);
           entries.push(...[edited.logon, edited.violation].filter((entry) => entry !== undefined));
-          if (JSON.stringify([before, stored]) !== JSON.stringify([after, edited]))
+          if (!isDeepStrictEqual([before, chosenIn(stored)], [after, chosenIn(edited)]))
             changes.push({ ...edit.names, before, after });
           warnings.push(...idleLimits(edit, policy));
         }
@@ -114,16 +115,22 @@ function apply(
   );
   tally.setCount({ name: RULE_OF.violation, authenticator: 'other' }, given.ACVIOLCOUNT, context('ACVIOLCOUNT'));
 
-  const entryOf = (kind: EntryKind, limit: number | null | undefined, needed: boolean): Entry | undefined => {
-    const entry = stored[kind] ?? (needed || limit != null ? newEntry(names, kind, defaults[kind]) : undefined);
-    return entry && limit !== undefined ? { ...entry, limit: limit ?? defaults[kind], chosen: limit !== null } : entry;
+  const entryOf = (kind: EntryKind, limit: number | null | undefined, suspended: boolean): Entry | undefined => {
+    const fresh = newEntry(names, kind, defaults[kind]);
+    if (limit === null) return suspended ? fresh : undefined;
+    if (limit !== undefined) return { ...fresh, limit, chosen: true };
+    return stored[kind] ?? (suspended || tally.count(RULE_OF[kind]) > 0 ? fresh : undefined);
   };
-  const counting = tally.count(RULE_OF.violation) > 0;
-  const edited = {
-    logon: entryOf('logon', given.ACLOGONVIOLLIMIT, tally.count(RULE_OF.logon) > 0),
-    violation: entryOf('violation', given.ACVIOLLIMIT, counting || suspension !== null),
+  const violation = entryOf('violation', given.ACVIOLLIMIT, suspension !== null);
+  return {
+    logon: entryOf('logon', given.ACLOGONVIOLLIMIT, false),
+    violation: violation && { ...violation, counting: tally.count(RULE_OF.violation) > 0, suspension },
   };
-  return { ...stored, ...edited, violation: edited.violation && { ...edited.violation, counting, suspension } };
+}
+
+/** A limit that an admin sets to the value that it had still changes when the accesscode locks. */
+function chosenIn({ logon, violation }: Entries): boolean[] {
+  return [logon?.chosen ?? false, violation?.chosen ?? false];
 }
 
 function idleLimits({ given, path }: Edit, { resolved }: EffectivePolicy): string[] {

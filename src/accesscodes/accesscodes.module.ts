@@ -9,11 +9,12 @@ import { AccesscodesController } from './accesscodes.controller';
 import { EntryLifecycle } from './entry-lifecycle';
 import { EntrySource } from './entry-source';
 import { EntrySweeper } from './entry-sweeper';
+import { LimitsSection } from './limits.section';
 
 @Migrations(Accesscodes1797800210000)
 @Module({
   imports: [AttemptsModule, PoliciesModule],
   controllers: [AccesscodesController],
-  providers: [AccesscodeEditor, Accesscodes, EntryLifecycle, EntrySource, EntrySweeper],
+  providers: [AccesscodeEditor, Accesscodes, EntryLifecycle, EntrySource, EntrySweeper, LimitsSection],
 })
 export class AccesscodesModule {}

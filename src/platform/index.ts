@@ -10,6 +10,7 @@ export { type Actor, DomainEvent, type EventFacts, SYSTEM } from './events/domai
 export { EventBus, InTransaction } from './events/event-bus';
 export { ApiPage, decodeCursor, encodeCursor, type Page, pageOf, PageQuery } from './http/paging';
 export { badField, Problem } from './http/problem';
+export { validatedPart } from './http/validation.pipe';
 export { IsText, IsTime, isTime } from './http/validators';
 export { Keyring } from './keyring/keyring';
 export { Allow, Caller, Public, type Role } from './keys/access';

@@ -4,6 +4,7 @@ export { PolicyReader, type CompiledPolicy } from './documents/policy-reader';
 export { lostLimits, review } from './documents/review';
 export { MAX_COUNT, NAME_PATTERN, RULES_SCHEMA } from './documents/rule-fields';
 export { ServerConfigDto, storedServerConfig, type ServerConfig } from './documents/server-config';
+export * from './extension/configuration-section';
 export { AddsDefaultRules, type DefaultRules } from './extension/default-rules';
 export { Detectors, Detects, type Detector } from './extension/detectors';
 export { discover } from './extension/discover';

@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Policies1797800100000 } from '../../migrations/1797800100000-policies';
 import { DATA_SOURCE, Migrations } from '../platform';
+import { SECTIONS } from './documents/sections';
 import { PolicyReader } from './documents/policy-reader';
 import { Detectors } from './extension/detectors';
 import { NamedPolicies } from './named-policies/named-policies';
@@ -21,7 +22,7 @@ const services = [Detectors, NamedPolicies, PolicyReader, PolicyResolver, Preset
 @Module({
   imports: [TypeOrmModule.forFeature([PolicyEntity, ServerConfigEntity], DATA_SOURCE)],
   controllers: [NamedPoliciesController, PresetsController, ServerConfigsController],
-  providers: [...services, ...PRESETS],
+  providers: [...services, ...PRESETS, ...SECTIONS],
   exports: services,
 })
 export class PoliciesModule {}

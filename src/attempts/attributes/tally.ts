@@ -77,7 +77,7 @@ export class Tally {
       const locked = this.targets(this.suspending).filter(
         ({ key }) => this.desk.ledger.counter(this.subject, key).lock,
       );
-      this.requireUnlockable(locked);
+      this.requireUnlockable(locked, field);
       for (const target of locked) liftLock(this.desk.ledger, target);
       return null;
     }
@@ -99,7 +99,7 @@ export class Tally {
     if (count == null || count === this.count(name)) return;
     const { ledger } = this.desk;
     const targets = this.targets([name]);
-    this.requireUnlockable(targets);
+    this.requireUnlockable(targets, field);
     // A count that exists stays under the server and the organisation that it came from.
     const [first] = targets;
     const rule = first?.bound.rule ?? policy.resolved.get(name)?.rule;
@@ -112,12 +112,9 @@ export class Tally {
     return this.desk.counters.filter(({ bound }) => bound.subject === this.subject && rules.includes(bound.name));
   }
 
-  private requireUnlockable(targets: readonly BoundCounter[]): void {
+  private requireUnlockable(targets: readonly BoundCounter[], field: string): void {
     const firm = targets.find((target) => !mayUnlock(this.desk.ledger, target));
     if (firm)
-      throw new Problem(
-        409,
-        `adminUnlock is false for the rule ${firm.bound.name}, so no admin can change its count or lock`,
-      );
+      throw new Problem(409, `${field} cannot be changed, since adminUnlock is false for the rule ${firm.bound.name}`);
   }
 }

@@ -30,14 +30,19 @@ function bytesOf(body: unknown): Buffer {
   throw new Problem(415, 'Content-Type must be text/plain or application/octet-stream');
 }
 
-async function validated(dto: Type<object>, given: unknown, name: string): Promise<object> {
+/** Checks a part of a body that the route took as `unknown`. `path` leads each field that an error names. */
+export function validatedPart(dto: Type<object>, given: unknown, path: string): Promise<object> {
+  return validated(dto, given, path, path);
+}
+
+async function validated(dto: Type<object>, given: unknown, name: string, path = ''): Promise<object> {
   if (Buffer.isBuffer(given)) throw new Problem(415, 'Content-Type must be application/json');
   if (typeof given !== 'object' || given === null || Array.isArray(given)) throw badField(name, 'must be an object');
-  checkFields(given, '');
+  checkFields(given, path);
   const instance = plainToInstance(dto, { ...given });
   const errors = await validate(instance, { whitelist: true, forbidNonWhitelisted: true, forbidUnknownValues: false });
   if (errors.length === 0) return instance;
-  throw new Problem(400, complaintsOf(errors, '').join('; '));
+  throw new Problem(400, complaintsOf(errors, path).join('; '));
 }
 
 function checkDepth(value: unknown, depth: number): void {

@@ -5,6 +5,7 @@ import { storedPolicy, type Policy, type PolicyDto } from '../documents/policy';
 import { PolicyReader, type CompiledPolicy } from '../documents/policy-reader';
 import { review } from '../documents/review';
 import { PolicyChanged } from '../policy-changed';
+import type { Resolved } from '../resolution/layers';
 import { ServerConfigs } from '../server-configs/server-configs';
 import { PolicyEntity } from './policy.entity';
 
@@ -50,18 +51,19 @@ export class NamedPolicies {
     return rows.map(({ name, document }) => ({ name, ...document }));
   }
 
-  /** `path` is put before the field that an error names. */
+  /** `path` is put before the field that an error names. `below` saves reading the server tier for each of many. */
   async put(
     transaction: Transaction,
     name: string,
     input: PolicyDto,
     actor: Actor,
     path = '',
+    below?: Resolved,
   ): Promise<Policy & { warnings: string[] }> {
     const compiled = this.reader.read(input, path);
     const after = storedPolicy(input);
     await this.revision.bump(transaction);
-    const warnings = review(compiled, await this.serverConfigs.belowUserTier(transaction), 'user', path);
+    const warnings = review(compiled, below ?? (await this.serverConfigs.belowUserTier(transaction)), 'user', path);
     const before = (await this.find(transaction, name)) ?? null;
     await transaction.manager.save(PolicyEntity, { name, document: after, compiled });
     await this.events.publish(transaction, PolicyChanged.unlessSame(actor, { kind: 'policy', name, before, after }));

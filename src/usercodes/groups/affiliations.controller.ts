@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, Injectable, Put, Query } from '@nestjs/common';
-import { ApiOkResponse, ApiOperation, ApiProperty, ApiTags, IntersectionType } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation, ApiTags, IntersectionType } from '@nestjs/swagger';
 import {
   Allow,
   ApiPage,
@@ -19,13 +19,9 @@ import {
 } from '../../platform';
 import { Warnings } from '../../policies';
 import type { AffiliationKind } from './affiliation.entity';
-import { AffiliationDto, Affiliations } from './affiliations';
+import { AffiliationDto, AffiliationItem, Affiliations } from './affiliations';
 
 class SavedAffiliation extends IntersectionType(AffiliationDto, Warnings) {}
-
-class AffiliationItem extends AffiliationDto {
-  @ApiProperty() name!: string;
-}
 
 @Injectable()
 abstract class AffiliationsController {
@@ -73,7 +69,8 @@ abstract class AffiliationsController {
     return this.database.transaction(async (transaction) => {
       await this.revision.bump(transaction);
       expect(await this.affiliations.find(transaction, this.kind, name));
-      return this.affiliations.put(transaction, { kind: this.kind, name }, body, actor);
+      const saved = await this.affiliations.put(transaction, { kind: this.kind, name }, body, actor);
+      return { ...saved, warnings: await this.affiliations.warningsOf(transaction, saved) };
     });
   }
 

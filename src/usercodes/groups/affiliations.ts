@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ApiPropertyOptional } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import { IsOptional, IsString } from 'class-validator';
 import { MoreThan } from 'typeorm';
 import {
@@ -22,6 +22,10 @@ export class AffiliationDto {
   @IsOptional()
   @IsString()
   policy?: string | null;
+}
+
+export class AffiliationItem extends AffiliationDto {
+  @ApiProperty() @IsString() name!: string;
 }
 
 export interface Affiliation {
@@ -82,16 +86,23 @@ export class Affiliations {
     input: AffiliationDto,
     actor: Actor,
     path = '',
-  ): Promise<Affiliation & { warnings: string[] }> {
+  ): Promise<Affiliation> {
     const policy = input.policy == null ? null : requireName(input.policy, `${path}policy`);
     await this.revision.bump(transaction);
-    const layer = policy === null ? { rules: {} } : await this.policies.findLayer(transaction, policy);
-    if (!layer) throw badField(`${path}policy`, `names no existing policy: ${String(policy)}`);
+    if (policy !== null && !(await this.policies.find(transaction, policy))) {
+      throw badField(`${path}policy`, `names no existing policy: ${policy}`);
+    }
     const before = (await this.find(transaction, kind, name)) ?? null;
     await transaction.manager.save(AffiliationEntity, { kind, name, policy });
     await this.events.publish(transaction, PolicyChanged.unlessSame(actor, { kind, name, before, after: { policy } }));
-    const below = await this.serverConfigs.belowUserTier(transaction);
-    return { policy, warnings: lostLimits(below, applyUserLayer(below, layer)) };
+    return { policy };
+  }
+
+  async warningsOf(session: Session, { policy }: Affiliation): Promise<string[]> {
+    const layer = policy === null ? undefined : await this.policies.findLayer(session, policy);
+    if (!layer) return [];
+    const below = await this.serverConfigs.belowUserTier(session);
+    return lostLimits(below, applyUserLayer(below, layer));
   }
 
   /** Tells whether there was one. One that has members is a 409, since they would silently lose its policy. */

@@ -9,6 +9,7 @@ import {
   review,
   rulesOf,
   ServerConfigs,
+  warningsAt,
   type CompiledPolicy,
   type Resolved,
 } from '../../policies';
@@ -47,7 +48,7 @@ export class RecordReview {
       }
       const inherited = inheritedLayers(after, directory, (name) => compiled.get(name)).reduce(applyUserLayer, below);
       const own = [...this.reviewRules(change, after, inherited), ...lostLimits(below, resolve(after, inherited))];
-      warnings.push(...own.map((warning) => path.replace(/\.$/, ': ') + warning));
+      warnings.push(...warningsAt(path, own));
     }
     return warnings;
   }

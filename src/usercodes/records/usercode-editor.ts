@@ -10,7 +10,7 @@ import {
   type Suspension,
 } from '../../attempts';
 import { subjectKey } from '../../engine';
-import { EventBus, type Actor, type Transaction } from '../../platform';
+import { EventBus, Problem, type Actor, type Transaction } from '../../platform';
 import { PolicyResolver, type EffectivePolicy } from '../../policies';
 import { UsercodeChanged } from '../events';
 import { ATTRIBUTES, STATE_NAMES, type State } from '../policy/attributes';
@@ -63,7 +63,8 @@ export class UsercodeEditor implements AttributeKeeper {
       edits.map(({ usercode }) => usercode),
     );
     const changes = edits.map(({ usercode, attributes, path }): UsercodeEdit => {
-      const before = found.get(usercode)?.record;
+      const { usercode: owner = usercode, record: before } = found.get(usercode) ?? {};
+      if (owner !== usercode) throw new Problem(409, `${path}${usercode} has just become an alias of ${owner}`);
       const state = readAttributes(attributes, ATTRIBUTES, path);
       return { usercode, before, after: patched(before ?? BLANK, { attributes }, path), state, path };
     });

@@ -33,7 +33,7 @@ export const BLANK: UsercodeRecord = {
 
 export type Given = GivenAttributes<typeof ATTRIBUTES>;
 
-export function isSame(a: object | null | undefined, b: object | null | undefined): boolean {
+export function isSame(a: unknown, b: unknown): boolean {
   return JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
 }
 
