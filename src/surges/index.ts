@@ -1,2 +1,1 @@
-export { SurgeEnded, SurgeStarted } from './events';
 export { SurgesModule } from './surges.module';
