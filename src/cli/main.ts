@@ -10,7 +10,7 @@ program
   .option(
     '--module <file>',
     'an extension: a file or package that exports a Nest module; may be repeated',
-    (file, files: string[] = []) => [...files, file],
+    (file, files?: string[]) => [...(files ?? []), file],
   )
   .action(async ({ module: files = [] }: { module?: string[] }) => {
     // Loaded late, so that the other commands start quickly.

@@ -1,8 +1,12 @@
 export type { AdminApi } from './admin/admin-api';
+export type { Configuration, DryRun, ImportReport } from './admin/configuration';
 export type * from './admin/operations';
 export type * from './admin/policy';
 export type { Document, Listing, Page, PageQuery, Saved, Tagged, WriteOptions } from './admin/resources';
+export type { AuditEntry, AuditQuery } from './admin/audit';
+export type * from './admin/reports';
 export type * from './admin/usercodes';
+export type { Delivery, Webhook, WebhookInput } from './admin/webhooks';
 export type {
   Action,
   Allowed,

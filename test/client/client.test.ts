@@ -1,11 +1,13 @@
+import { buildSync } from 'esbuild';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { inspect } from 'node:util';
+import { runInNewContext } from 'node:vm';
 import { LockwardClient, LockwardError, secretHash, type LockwardClientOptions } from '../../src/client';
 import { freshName } from '../support/logins';
 import { eventually, useService } from '../support/service';
 
-const service = useService();
+const service = useService({ env: { LOCKWARD_WEBHOOK_HOSTS: '127.0.0.1' } });
 const HASH_KEY = 'a key that only the application has';
 
 let errors: LockwardError[];
@@ -181,6 +183,33 @@ describe('the connection', () => {
     });
   });
 
+  it('works from a browser bundle, with only the globals that a page has', async () => {
+    const entryPoints = [require.resolve('../../src/client')];
+    const [bundle] = buildSync({
+      entryPoints,
+      bundle: true,
+      platform: 'browser',
+      globalName: 'lockward',
+      write: false,
+    }).outputFiles;
+    const page = {
+      fetch,
+      crypto,
+      performance,
+      setTimeout,
+      clearTimeout,
+      AbortController,
+      Headers,
+      TextEncoder,
+      URL,
+      URLSearchParams,
+    };
+    const bundled = runInNewContext(`${bundle!.text}; lockward`, page);
+    const lockward = new bundled.LockwardClient({ url: service.url, key: service.adminKey, secretHashKey: HASH_KEY });
+    const attempt = { usercode: freshName(), secretHash: await lockward.secretHash('right') };
+    expect(await lockward.protect(attempt, () => true)).toMatchObject({ ok: true, reported: true });
+  });
+
   it('follows no redirect', async () => {
     await expect(client({ url }).request('GET', '/moved')).rejects.toMatchObject({ status: 307 });
     expect(paths).not.toContain('/elsewhere');
@@ -239,9 +268,108 @@ describe('the admin API', () => {
     expect(() => admin.policy('')).toThrow(/not empty/);
   });
 
-  it('unlocks', async () => {
-    const usercode = freshName();
+  it('lists and lifts locks, and streams the audit log as CSV', async () => {
+    const { admin } = client();
+    const usercode = freshName('streamed');
     for (let n = 0; n < 5; n++) await client().protect({ usercode }, () => false);
-    expect(await client().admin.unlock({ detector: 'user', usercode })).toEqual({ unlocked: 1 });
+    const subjects: string[] = [];
+    for await (const lock of admin.locks.all({ detector: 'user' })) subjects.push(lock.subject);
+    expect(subjects).toContain(usercode);
+    expect(await admin.usercode(usercode).diagnosis()).toMatchObject({ failures: 5, locks: 1 });
+    expect(await admin.usercode(usercode).unlock({ reason: 'Called the helpdesk' })).toEqual({ unlocked: 1 });
+    expect(await admin.unlock({ detector: 'user', usercode })).toEqual({ unlocked: 0 });
+
+    const chunks: Uint8Array[] = [];
+    for await (const bytes of await admin.audit.csv({ usercode, from: new Date(0) })) chunks.push(bytes);
+    expect(
+      Buffer.concat(chunks)
+        .toString()
+        .match(/attempt\.failed/g),
+    ).toHaveLength(5);
+    await expect(admin.audit.csv({ from: 'yesterday' })).rejects.toMatchObject({ status: 400 });
+  });
+
+  it('manages usercodes, groups and accesscodes', async () => {
+    const { admin } = client();
+    const ann = admin.usercode('ann\ud800');
+    await admin.policy('strict').put({ rules: { user: { limit: 2 } } });
+    await admin.group('staff').put({ policy: 'strict' });
+    await admin.organization('acme').put({ policy: null });
+    const { etag } = await ann.put({ groups: ['staff'] });
+    await ann.patch({ organization: 'acme', attributes: { ACSAVELOGONVIOL: true } }, { ifMatch: etag });
+    expect((await ann.policy({ server: 'mail' })).rules.user!.limit).toMatchObject({ value: 2, source: 'user' });
+    expect((await admin.usercodes.page({ group: 'staff' })).items).toMatchObject([{ organization: 'acme' }]);
+    expect((await admin.groups.page()).items).toEqual([{ name: 'staff', policy: 'strict' }]);
+    expect((await admin.organizations.page()).items).toEqual([{ name: 'acme', policy: null }]);
+
+    await client().protect({ usercode: 'ann\ud800', address: '192.0.2.1' }, () => true);
+    expect((await ann.familiar()).items).toMatchObject([{ address: '192.0.2.1' }]);
+    await ann.forgetFamiliar();
+    expect((await ann.familiar()).items).toEqual([]);
+
+    await ann.patchAccesscode('a/b', { ACLOGONVIOLLIMIT: 7 });
+    expect((await ann.accesscodes('a/b')).ACLOGONINFO).toMatchObject([{ ACLOGONVIOLLIMIT: 7 }]);
+    expect([await ann.unlockAccesscode('a/b'), await ann.unlockAccesscodes()]).toEqual([
+      { unlocked: 0 },
+      { unlocked: 0 },
+    ]);
+    await ann.deleteAccesscode('a/b');
+    expect((await ann.accesscodes()).ACLOGONINFO).toEqual([]);
+    await ann.delete();
+    expect((await ann.get({ server: 'mail' })).document.registered).toBe(false);
+  });
+
+  it('takes back the documents that it has read, and tries an import', async () => {
+    const { admin } = client();
+    const common = await admin.serverConfig.get();
+    expect(await admin.serverConfig.put(common.document, { ifMatch: common.etag })).toMatchObject(common);
+    const surge = await admin.surgeSettings.get();
+    expect(await admin.surgeSettings.put(surge.document, { ifMatch: surge.etag })).toMatchObject(surge);
+    const { document, etag } = await admin.configuration.get();
+    expect(await admin.configuration.put(document, { dryRun: true, ifMatch: etag })).toMatchObject({
+      dryRun: true,
+      changes: [],
+    });
+    expect((await admin.configuration.get({ without: ['usercodes', 'accesscodes'] })).document).not.toHaveProperty(
+      'usercodes',
+    );
+    const file = new TextEncoder().encode('USER = IMPORTED LOGONVIOLLIMIT = 3;');
+    expect((await admin.import('makeuser', file, { dryRun: true })).changes).toMatchObject([{ name: 'imported' }]);
+  });
+
+  it('reads reports, and simulates', async () => {
+    const { admin } = client();
+    await client().protect({ usercode: freshName() }, () => false);
+    expect((await admin.overview()).totals.failures).toBeGreaterThan(0);
+    expect((await admin.replay({ config: {} })).totals.replayed).toBeGreaterThan(0);
+    expect((await admin.logOnlyReport()).rules).toEqual([]);
+    expect((await admin.surge()).settings).toEqual((await admin.surgeSettings.get()).document);
+    expect((await admin.presets.page()).items).toContainEqual(expect.objectContaining({ name: 'mit-kerberos' }));
+    expect((await admin.preset('mit-kerberos')).rules.user!.afterLock).toBe('keep');
+    expect((await admin.simulate({ steps: [{ at: 0, usercode: 'ann', outcome: 'failure' }] })).steps).toMatchObject([
+      { remaining: 4 },
+    ]);
+    expect(await admin.rotateSigningKeys()).toEqual({ rotated: true, dropOld: false });
+  });
+
+  it('manages webhooks', async () => {
+    const receiver = createServer((_, response) => response.end());
+    await new Promise<void>((resolve) => receiver.listen(0, '127.0.0.1', resolve));
+    const { webhooks } = client().admin;
+    try {
+      const url = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}/`;
+      const { id, secret } = await webhooks.create({ url, types: ['lock.started'] });
+      expect((await webhooks.rotateSecret(id)).secret).not.toBe(secret);
+      expect(await webhooks.test(id)).toEqual({ queued: 1 });
+      const delivered = async () => (await webhooks.deliveries(id).page({ state: 'delivered' })).items;
+      await eventually(async () => expect(await delivered()).toHaveLength(1));
+      expect(await webhooks.resend(id)).toEqual({ queued: 0 });
+      expect(await webhooks.resend(id, (await delivered())[0]!.id)).toEqual({ queued: 1 });
+      expect(await webhooks.patch(id, { enabled: false })).toEqual(await webhooks.get(id));
+      await webhooks.delete(id);
+      expect((await webhooks.page()).items).toEqual([]);
+    } finally {
+      receiver.close().closeAllConnections();
+    }
   });
 });

@@ -1,55 +1,63 @@
 import type { RequestOptions, Transport } from '../transport';
+import { AuditLog } from './audit';
+import { ConfigurationDocument, type DryRun, type ImportReport } from './configuration';
 import type {
   ApiKey,
-  AuditEntry,
-  AuditQuery,
   Counter,
-  ImportReport,
   KeyDescription,
   LocksQuery,
+  Surge,
+  SurgeSettings,
   Unlocked,
-  UnlockReason,
   UnlockRequest,
-  Webhook,
-  WebhookInput,
 } from './operations';
 import type {
   Policy,
   PolicyInput,
   Preset,
+  Rules,
   ServerConfig,
   ServerConfigInput,
   Simulation,
   SimulationResult,
 } from './policy';
-import { at, Document, Listing, type Saved, type WriteOptions } from './resources';
-import type { Accesscodes, Attributes, EffectivePolicy, PolicyHolder, Usercode, UsercodeInput } from './usercodes';
-
-/** For calls whose work grows with the data. */
-const LONG = { timeoutSeconds: 300 };
+import type { LogOnlyReport, Overview, Period, Replay, ReplayReport } from './reports';
+import { at, Collection, Document, Listing, LONG } from './resources';
+import { type PolicyHolder, UsercodeDocument, type UsercodeRecord, type UsercodesQuery } from './usercodes';
+import { Webhooks } from './webhooks';
 
 /** The routes under /v1/admin. A plural is a list, and a singular takes the name of one item. */
 export class AdminApi {
   readonly serverConfig: Document<ServerConfigInput, ServerConfig>;
+  readonly configuration: ConfigurationDocument;
   readonly servers: Listing<{ server: string; config: ServerConfig }>;
   readonly policies: Listing<Policy & { name: string }>;
   readonly presets: Listing<Preset>;
   readonly detectors: Listing<{ name: string }>;
+  readonly usercodes: Listing<UsercodeRecord, UsercodesQuery>;
+  readonly groups: Listing<PolicyHolder & { name: string }>;
+  readonly organizations: Listing<PolicyHolder & { name: string }>;
   readonly locks: Listing<Counter, LocksQuery>;
   readonly audit: AuditLog;
   readonly keys: Collection<KeyDescription, ApiKey, { key: string }>;
-  readonly webhooks: Collection<WebhookInput, Webhook, { secret: string }>;
+  readonly webhooks: Webhooks;
+  readonly surgeSettings: Document<Partial<SurgeSettings>, SurgeSettings>;
 
   constructor(private readonly transport: Transport) {
     this.serverConfig = new Document(transport, at`/server-config`);
+    this.configuration = new ConfigurationDocument(transport, at`/configuration`);
     this.servers = new Listing(transport, at`/servers`);
     this.policies = new Listing(transport, at`/policies`);
     this.presets = new Listing(transport, at`/presets`);
     this.detectors = new Listing(transport, at`/detectors`);
+    this.usercodes = new Listing(transport, at`/usercodes`);
+    this.groups = new Listing(transport, at`/groups`);
+    this.organizations = new Listing(transport, at`/organizations`);
     this.locks = new Listing(transport, at`/locks`);
     this.audit = new AuditLog(transport, at`/audit`);
-    this.keys = new Collection(transport, at`/keys`, (id) => at`/keys/${id}`);
-    this.webhooks = new Collection(transport, at`/webhooks`, (id) => at`/webhooks/${id}`);
+    this.keys = new Collection(transport, at`/keys`);
+    this.webhooks = new Webhooks(transport, at`/webhooks`);
+    this.surgeSettings = new Document(transport, at`/surge/settings`);
   }
 
   /** The name and role of this client's key. */
@@ -65,6 +73,11 @@ export class AdminApi {
     return new Document(this.transport, at`/policies/${name}`);
   }
 
+  /** With the rules that its default settings give. */
+  preset(name: string): Promise<Preset & { rules: Rules }> {
+    return this.transport.call('GET', at`/presets/${name}`);
+  }
+
   group(name: string): Document<PolicyHolder, PolicyHolder> {
     return new Document(this.transport, at`/groups/${name}`);
   }
@@ -74,7 +87,7 @@ export class AdminApi {
   }
 
   usercode(name: string): UsercodeDocument {
-    return new UsercodeDocument(this.transport, name);
+    return new UsercodeDocument(this.transport, at`/usercodes/${name}`);
   }
 
   unlock(request: UnlockRequest): Promise<Unlocked> {
@@ -85,85 +98,33 @@ export class AdminApi {
     return this.transport.call('POST', at`/simulations`, { body: simulation, ...LONG });
   }
 
+  /** Runs the attempts in the audit log under another config. */
+  replay(replay: Replay): Promise<ReplayReport> {
+    return this.transport.call('POST', at`/replays`, { body: replay, ...LONG });
+  }
+
+  logOnlyReport(query?: Period): Promise<LogOnlyReport> {
+    return this.transport.call('GET', at`/reports/log-only`, { query, ...LONG });
+  }
+
+  overview(query?: Period): Promise<Overview> {
+    return this.transport.call('GET', at`/overview`, { query });
+  }
+
+  surge(): Promise<Surge> {
+    return this.transport.call('GET', at`/surge`);
+  }
+
+  /** For device tokens. `dropOld` voids all that were signed before. */
+  rotateSigningKeys(body: { readonly dropOld?: boolean } = {}): Promise<{ rotated: boolean; dropOld: boolean }> {
+    return this.transport.call('POST', at`/signing-keys/rotate`, { body });
+  }
+
   import(
     format: 'hcl-compass' | 'makeuser',
     file: NonNullable<RequestOptions['file']>,
-    query?: { readonly dryRun?: boolean },
+    query?: DryRun,
   ): Promise<ImportReport> {
     return this.transport.call('POST', at`/imports/${format}`, { file, query, ...LONG });
-  }
-}
-
-class AuditLog extends Listing<AuditEntry, AuditQuery> {
-  /** Every matching entry as CSV, in bytes, as the service sends it. */
-  csv(query?: AuditQuery, { signal }: Pick<RequestOptions, 'signal'> = {}): Promise<ReadableStream<Uint8Array>> {
-    return this.transport.stream(this.path, { query: { ...query, format: 'csv' }, signal });
-  }
-}
-
-/** Items with an id of the service's making, and a secret that only `create` shows. */
-class Collection<Input, Item, Secret> extends Listing<Item> {
-  constructor(
-    transport: Transport,
-    path: string,
-    protected readonly pathOf: (id: string) => string,
-  ) {
-    super(transport, path);
-  }
-
-  create(input: Input): Promise<Item & Secret> {
-    return this.transport.call('POST', this.path, { body: input });
-  }
-
-  get(id: string): Promise<Item> {
-    return this.transport.call('GET', this.pathOf(id));
-  }
-
-  async delete(id: string): Promise<void> {
-    await this.transport.call('DELETE', this.pathOf(id));
-  }
-}
-
-class UsercodeDocument extends Document<UsercodeInput, Usercode> {
-  constructor(
-    transport: Transport,
-    private readonly name: string,
-  ) {
-    super(transport, at`/usercodes/${name}`);
-  }
-
-  /** Changes only what it names. */
-  patch(changes: UsercodeInput, options?: WriteOptions): Promise<Saved<Usercode>> {
-    return this.write('PATCH', changes, options);
-  }
-
-  /** Each setting of each rule, with the tier that it comes from. */
-  policy(query?: { readonly server?: string; readonly organization?: string }): Promise<EffectivePolicy> {
-    return this.transport.call('GET', `${this.path}/policy`, { query });
-  }
-
-  unlock(body: UnlockReason = {}): Promise<Unlocked> {
-    return this.transport.call('POST', `${this.path}/unlock`, { body });
-  }
-
-  familiar(): Promise<unknown> {
-    return this.transport.call('GET', `${this.path}/familiar`);
-  }
-
-  /** Also voids its device tokens. */
-  async forgetFamiliar(): Promise<void> {
-    await this.transport.call('DELETE', `${this.path}/familiar`);
-  }
-
-  accesscodes(): Promise<Accesscodes> {
-    return this.transport.call('GET', `${this.path}/accesscodes`);
-  }
-
-  patchAccesscode(accesscode: string, body: Attributes): Promise<Attributes> {
-    return this.transport.call('PATCH', at`/usercodes/${this.name}/accesscodes/${accesscode}`, { body });
-  }
-
-  unlockAccesscode(accesscode: string, body: UnlockReason = {}): Promise<Unlocked> {
-    return this.transport.call('POST', at`/usercodes/${this.name}/accesscodes/${accesscode}/unlock`, { body });
   }
 }

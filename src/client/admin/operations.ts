@@ -43,24 +43,6 @@ export interface Unlocked {
   readonly unlocked: number;
 }
 
-export interface AuditQuery {
-  readonly usercode?: string;
-  readonly address?: string;
-  readonly type?: string;
-  readonly from?: string | Date;
-  readonly to?: string | Date;
-}
-
-export interface AuditEntry {
-  readonly id: string;
-  readonly at: string;
-  readonly type: string;
-  readonly usercode: string | null;
-  readonly address: string | null;
-  readonly actor: string;
-  readonly details: Readonly<Record<string, unknown>>;
-}
-
 export type Role = 'client' | 'auditor' | 'helpdesk' | 'admin';
 
 export interface KeyDescription {
@@ -73,15 +55,16 @@ export interface ApiKey extends KeyDescription {
   readonly createdAt: string;
 }
 
-export interface WebhookInput {
-  readonly url: string;
-  readonly types: readonly string[];
+export interface SurgeSettings {
+  readonly enabled: boolean;
+  readonly threshold: number;
+  readonly endsBelow: number;
+  readonly windowSeconds: number;
 }
 
-export interface Webhook extends WebhookInput {
-  readonly id: string;
-}
-
-export interface ImportReport {
-  readonly warnings: string[];
+export interface Surge {
+  readonly active: boolean;
+  readonly startedAt: string | null;
+  readonly failures: number;
+  readonly settings: SurgeSettings;
 }

@@ -6,6 +6,8 @@ export type { Rule };
 /** Rules by name. A field that is left out comes from the tier below. */
 export type RulePatches = Readonly<Record<string, Partial<Rule>>>;
 
+export type Rules = Readonly<Record<string, Rule>>;
+
 export interface PolicyInput {
   readonly preset?: string | null;
   readonly settings?: Readonly<Record<string, unknown>> | null;
@@ -43,8 +45,22 @@ export interface ServerConfigInput extends PolicyInput, Partial<ServerSettings> 
   readonly log?: Partial<ServerConfig['log']> | null;
 }
 
+export interface PresetSetting {
+  readonly name: string;
+  readonly type: 'integer' | 'number' | 'boolean' | 'choice' | 'list';
+  readonly description: string;
+  readonly default: number | boolean | string | readonly string[];
+  readonly unit?: string;
+  readonly minimum?: number;
+  readonly maximum?: number;
+  readonly values?: readonly string[];
+}
+
 export interface Preset {
   readonly name: string;
+  readonly title: string;
+  readonly description: string;
+  readonly settings: PresetSetting[];
 }
 
 export type SimulationStep =
@@ -52,15 +68,18 @@ export type SimulationStep =
   | { readonly at: number; readonly unlock: string };
 
 export interface Simulation {
+  /** What lies below `config`. */
+  readonly over?: 'defaults' | 'live';
   readonly config?: ServerConfigInput;
   readonly userPolicy?: PolicyInput;
-  readonly steps: readonly SimulationStep[];
+  readonly steps?: readonly SimulationStep[];
 }
 
 export interface SimulatedAttempt {
   readonly decision: 'allow' | 'deny';
-  readonly reason?: DenialReason | null;
-  readonly detector?: string | null;
+  readonly reason: DenialReason | null;
+  readonly detector: string | null;
+  readonly rule: string | null;
   readonly locked: boolean;
   readonly retryAfterSeconds: number | null;
   readonly remaining: number | null;
@@ -70,4 +89,7 @@ export interface SimulatedAttempt {
 
 export interface SimulationResult {
   readonly steps: (SimulatedAttempt | { readonly unlocked: boolean })[];
+  readonly rules: Rules;
+  readonly guessesPerDay: number | null;
+  readonly warnings: string[];
 }

@@ -47,14 +47,14 @@ export class Listing<Item, Query extends object = object> {
 }
 
 /** Something that admins read, replace and delete. */
-export class Document<Input, Stored> {
+export class Document<Input, Stored, Query extends object = never> {
   constructor(
     protected readonly transport: Transport,
     protected readonly path: string,
   ) {}
 
-  async get(): Promise<Tagged<Stored>> {
-    const { body, etag } = await this.transport.request<Stored>('GET', this.path);
+  async get(query?: Query): Promise<Tagged<Stored>> {
+    const { body, etag } = await this.transport.request<Stored>('GET', this.path, { query });
     return { document: body, etag };
   }
 
@@ -73,12 +73,35 @@ export class Document<Input, Stored> {
   }
 }
 
+/** Items with an id of the service's making, and a secret that only `create` shows. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each collection fixes what `create` takes
+export class Collection<Input, Item, Secret> extends Listing<Item> {
+  create(input: Input): Promise<Item & Secret> {
+    return this.transport.call('POST', this.path, { body: input });
+  }
+
+  get(id: string): Promise<Item> {
+    return this.transport.call('GET', this.pathOf(id));
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.transport.call('DELETE', this.pathOf(id));
+  }
+
+  protected pathOf(id: string): string {
+    return `${this.path}/${segment(id)}`;
+  }
+}
+
+/** For calls whose work grows with the data. */
+export const LONG = { timeoutSeconds: 300 };
+
 /** A path under /v1/admin. Each value becomes exactly one segment, whatever it holds. */
 export function at(parts: TemplateStringsArray, ...names: string[]): string {
   return `/v1/admin${String.raw({ raw: parts }, ...names.map(segment))}`;
 }
 
-function segment(name: string): string {
+export function segment(name: string): string {
   if (typeof name !== 'string' || name === '') throw new TypeError('A name must be a string that is not empty');
   // A URL treats these two as steps between folders, even when encoded. The service trims the space.
   if (name === '.' || name === '..') return `${name}%20`;
