@@ -2,8 +2,10 @@ import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common'
 import { AccesscodesModule } from './accesscodes';
 import { AttemptsModule } from './attempts';
 import { AuditModule } from './audit';
+import { DovecotModule } from './dovecot';
 import { ImportsModule } from './imports';
 import { IntrudersModule } from './intruders';
+import { MetricsModule } from './metrics';
 import { type Config, PlatformModule } from './platform';
 import { PoliciesModule } from './policies';
 import { SimulationsModule } from './simulations';
@@ -29,6 +31,8 @@ export class AppModule {
         AuditModule,
         SurgesModule,
         WebhooksModule,
+        DovecotModule,
+        MetricsModule,
         SimulationsModule,
         // Modules that a team adds come last.
         ...extraModules,

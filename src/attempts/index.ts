@@ -2,6 +2,7 @@ export { AttemptsModule } from './attempts.module';
 export * from './attributes/attribute-keepers';
 export * from './attributes/attribute-values';
 export * from './attributes/tally';
+export { deadlineOf } from './batching/attempt-id';
 export { AttemptMeter, type AttemptObserver } from './batching/attempt-meter';
 export { REFUSAL_SAMPLES } from './batching/refusal-tally';
 export { Allowed, AttemptRequest, Denied, OutcomeReply, type Decision } from './calls/attempt.dto';

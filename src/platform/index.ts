@@ -5,7 +5,7 @@ export { Migrations } from './database/migrations';
 export { DATA_SOURCE } from './database/names';
 export { type Cached, Revision } from './database/revision';
 export type { Session, Statement, Transaction } from './database/transaction';
-export { isContention, isUnavailable } from './database/unavailable';
+export { isContention, isUnavailable, reasonOf } from './database/unavailable';
 export { type Actor, DomainEvent, type EventFacts, SYSTEM } from './events/domain-event';
 export { EventBus, InTransaction } from './events/event-bus';
 export { ApiPage, decodeCursor, encodeCursor, type Page, pageOf, PageQuery } from './http/paging';

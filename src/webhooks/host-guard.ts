@@ -28,7 +28,7 @@ export class HostGuard {
 
 function readEntry(entry: string): string {
   const [, host, port] = ENTRY.exec(isIPv6(entry) ? `[${entry}]` : entry) ?? [];
-  if (host === undefined || !URL.canParse(`http://${entry.includes(host) ? entry : host}`) || Number(port) === 0) {
+  if (host === undefined || !URL.canParse(`http://${host}:${port ?? ''}`) || Number(port) === 0) {
     // The entry is not quoted: a whole URL pasted here may hold a password.
     throw new StartError(
       'LOCKWARD_WEBHOOK_HOSTS must be a comma-separated list of host or host:port, without schemes, paths or wildcards',

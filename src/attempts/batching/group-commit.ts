@@ -38,7 +38,7 @@ export class GroupCommit implements BeforeApplicationShutdown {
       this.giveUp(waiter);
     },
   });
-  private readonly unheard = new UnheardAttempts((job) => {
+  readonly unheard = new UnheardAttempts((job) => {
     this.submit(job);
   });
 

@@ -45,6 +45,11 @@ export class Attempts {
     });
   }
 
+  /** Cancels an allowed attempt whose caller will never hear of it, and keeps trying while the database is away. */
+  abandon(attemptId: string): void {
+    this.queue.unheard.cancel(attemptId);
+  }
+
   /** Counts a secret that was checked without asking, as some protocols do. No limit held for it, so prefer `ask`. */
   record(request: AttemptRequest, outcome: Outcome, actor: Actor): Promise<OutcomeReply> {
     return new Promise((resolve, reject) => {

@@ -42,6 +42,11 @@ const find = (state: CounterFilter['state']): Statement => ({
 });
 const FIND = { locked: find('locked'), failing: find('failing') };
 
+const COUNT_LOCKED: Statement = {
+  name: 'subjects.count-locked',
+  text: 'SELECT detector, count(*)::float8 AS count FROM lockward.subjects WHERE locked GROUP BY detector',
+};
+
 /** A row can be out of date, as under a rule that has been turned off. A page ends after this many rounds of them. */
 const MAX_ROUNDS = 20;
 
@@ -78,6 +83,12 @@ export class CounterSearch {
       }
       return { items, next: encodeCursor([last.failedAt, last.key, taken]) };
     });
+  }
+
+  /** By detector, from the index alone: a lock that has run out counts until the sweeper has announced its end. */
+  async countLocked(): Promise<Map<string, number>> {
+    const rows = await this.database.query<{ detector: string; count: number }>(COUNT_LOCKED);
+    return new Map(rows.map(({ detector, count }) => [detector, count]));
   }
 
   /** The subjects that may have such counters, from after a place. */

@@ -38,8 +38,10 @@ const MESSAGES = [
 /** Whether the database is away, slow or full, so that the same request may work later. */
 export function isUnavailable(error: unknown): boolean {
   if (typeof error !== 'object' || error === null) return false;
-  const { code, syscall, message, driverError, cause, errors } = error as Record<string, unknown>;
+  const { code, severity, syscall, message, driverError, cause, errors } = error as Record<string, unknown>;
   if (typeof code === 'string' && (SQL_STATES.test(code) || SOCKET_CODES.has(code))) return true;
+  // The database is closed to new connections. Short of FATAL, the same code is the fault of a statement.
+  if (code === '55000' && severity === 'FATAL') return true;
   if (syscall === 'connect') return true;
   if (typeof message === 'string' && MESSAGES.some((start) => message.startsWith(start))) return true;
   return isUnavailable(driverError) || isUnavailable(cause) || (Array.isArray(errors) && errors.some(isUnavailable));

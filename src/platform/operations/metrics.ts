@@ -33,8 +33,14 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  counter(spec: MetricSpec): Counter {
-    return new Counter({ ...spec, registers: [this.registry] });
+  /** `beforeScrape` lets a hot path keep plain numbers, and add them only when they are read. */
+  counter(spec: MetricSpec, beforeScrape?: (counter: Counter) => void): Counter {
+    const counter: Counter = new Counter({
+      ...spec,
+      registers: [this.registry],
+      collect: (): void => beforeScrape?.(counter),
+    });
+    return counter;
   }
 
   histogram(spec: MetricSpec, buckets: readonly number[]): Histogram {

@@ -1,0 +1,1 @@
+export { DovecotModule } from './dovecot.module';
