@@ -34,9 +34,16 @@ export class AppModule {
         DovecotModule,
         MetricsModule,
         SimulationsModule,
+        ...(config.accounts ? [loadAccounts()] : []),
         // Modules that a team adds come last.
         ...extraModules,
       ],
     };
   }
+}
+
+/** Loaded only when it is on, so that its libraries cost nothing otherwise. */
+function loadAccounts(): Modules[number] {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- Jest cannot run import()
+  return (require('./accounts') as typeof import('./accounts')).AccountsModule;
 }
