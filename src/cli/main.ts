@@ -32,4 +32,21 @@ program
     }
   });
 
+program
+  .command('demo')
+  .description('serve a throw-away database with synthetic traffic, to try the console')
+  .option('--port <number>', 'the port; 0 takes a free one', '0')
+  .option('--host <address>', 'the address to listen on', '127.0.0.1')
+  .option('--json', 'print JSON')
+  .action(async ({ host, port, json }: { host: string; port: string; json?: true }) => {
+    const stop = new AbortController();
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
+    const { runDemo } = await import('./demo/demo.js');
+    const onReady = ({ url, key }: { url: string; key: string }): void => {
+      const text = `A Lockward demo, whose traffic is synthetic, is listening on ${url}\nConsole: ${url}/console\nKey: ${key}`;
+      console.log(json ? JSON.stringify({ url, console: `${url}/console`, key }) : text);
+    };
+    await runDemo({ host, port, signal: stop.signal, onReady });
+  });
+
 void program.parseAsync();
