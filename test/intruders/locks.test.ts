@@ -77,6 +77,18 @@ describe('the lists', () => {
     }
   });
 
+  it('goes on with a search on the next page, where one page cannot look at every subject', async () => {
+    await fail({ usercode: 'needle' });
+    await service.sql(`
+      INSERT INTO lockward.subjects (key, detector, state, failed_at, locked, forgettable)
+      SELECT 'user:hay' || n, detector, state, failed_at + 1, false, false
+      FROM lockward.subjects, generate_series(1, 50001) AS n WHERE key = 'user:needle'`);
+    const first = await locks({ q: 'needle', state: 'failing' });
+    const second = await locks({ q: 'needle', state: 'failing', after: first.next });
+    await service.sql(`DELETE FROM lockward.subjects WHERE key LIKE 'user:hay%'`);
+    expect([first.items, second]).toMatchObject([[], { items: [{ subject: 'needle' }], next: null }]);
+  });
+
   it('takes the search text as text', async () => {
     await fail({ usercode: '100%_sure' });
     expect((await locks({ q: '%_', state: 'failing' })).items).toMatchObject([{ subject: '100%_sure' }]);

@@ -27,28 +27,43 @@ export interface Place {
 }
 
 const START: Place = { failedAt: Number.MAX_SAFE_INTEGER, key: '' };
-
-const find = (state: CounterFilter['state']): Statement => ({
-  name: `subjects.find-${state}`,
-  text: `SELECT found.failed_at::float8 AS "failedAt", found.key
-         FROM unnest($1::text[]) AS wanted (detector), LATERAL (
-           SELECT failed_at, key FROM lockward.subjects
-           WHERE detector = wanted.detector AND ${state === 'locked' ? 'locked AND' : ''} failed_at IS NOT NULL
-             AND (failed_at, key) < ($2::bigint, $3::text)
-             AND ($4::text[] IS NULL OR substr(key, length(detector) + 2) LIKE ANY($4))
-           ORDER BY failed_at DESC, key DESC LIMIT $5
-         ) AS found
-         ORDER BY found.failed_at DESC, found.key DESC LIMIT $5`,
-});
-const FIND = { locked: find('locked'), failing: find('failing') };
+const END: Place = { failedAt: 0, key: '' };
 
 const COUNT_LOCKED: Statement = {
   name: 'subjects.count-locked',
   text: 'SELECT detector, count(*)::float8 AS count FROM lockward.subjects WHERE locked GROUP BY detector',
 };
 
+/** No index finds part of a name, so one page looks at no more than this many subjects of a detector. */
+const MAX_SCANNED = 50_000;
 /** A row can be out of date, as under a rule that has been turned off. A page ends after this many rounds of them. */
 const MAX_ROUNDS = 20;
+
+/** Merges the ranges of the detectors `$1`, each from after the place `$2, $3`. */
+function merged(name: string, condition: string, slice: string, limit: string): Statement {
+  return {
+    name: `subjects.${name}`,
+    text: `SELECT found.failed_at::float8 AS "failedAt", found.key
+           FROM unnest($1::text[]) AS wanted (detector), LATERAL (
+             SELECT failed_at, key FROM lockward.subjects
+             WHERE detector = wanted.detector AND failed_at IS NOT NULL AND (failed_at, key) < ($2::bigint, $3::text)
+               AND ${condition}
+             ORDER BY failed_at DESC, key DESC ${slice}
+           ) AS found
+           ORDER BY found.failed_at DESC, found.key DESC LIMIT ${limit}`,
+  };
+}
+
+function statements(state: CounterFilter['state'], condition: string): Record<'find' | 'horizon', Statement> {
+  const matching = `${condition} AND (failed_at, key) >= ($4::bigint, $5::text)
+    AND ($6::text[] IS NULL OR substr(key, length(detector) + 2) LIKE ANY($6))`;
+  return {
+    find: merged(`find-${state}`, matching, 'LIMIT $7', '$7'),
+    horizon: merged(`horizon-${state}`, condition, `OFFSET ${MAX_SCANNED} LIMIT 1`, '1'),
+  };
+}
+
+const SQL = { locked: statements('locked', 'locked'), failing: statements('failing', 'true') };
 
 /** Lists the locked and the failing counters of all subjects. */
 @Injectable()
@@ -61,14 +76,20 @@ export class CounterSearch {
 
   list(filter: CounterFilter, { limit, after }: PageQuery): Promise<Page<CounterView>> {
     // A subject's counters can straddle two pages, so the cursor also says how many of them have been given.
-    const [failedAt, key, given] =
-      after === undefined ? [START.failedAt, START.key, 0] : decodeCursor(after, ['number', 'string', 'number']);
+    const [failedAt, key, given] = decodeCursor(after, ['number', 'string', 'number']) ?? [
+      START.failedAt,
+      START.key,
+      0,
+    ];
+    const past = (place: Place): string => encodeCursor([place.failedAt, place.key, Number.MAX_SAFE_INTEGER]);
     return this.database.transaction(async (transaction) => {
       const items: CounterView[] = [];
       let last: Place = { failedAt, key };
-      let taken = given;
+      const [horizon] = filter.terms
+        ? await transaction.query<Place>(SQL[filter.state].horizon, [this.detectorsOf(filter), failedAt, key])
+        : [];
       for (let round = 0; round < MAX_ROUNDS; round++) {
-        const found = await this.subjects(transaction, filter, limit + 1, last);
+        const found = await this.subjects(transaction, filter, limit + 1, last, horizon);
         const places = round === 0 && after !== undefined ? [last, ...found] : found;
         const views = await this.viewsBySubject(transaction, filter, places);
         for (const place of places) {
@@ -77,11 +98,11 @@ export class CounterSearch {
             if (items.length === limit) return { items, next: encodeCursor([place.failedAt, place.key, index]) };
             items.push(view);
           }
-          [last, taken] = [place, Number.MAX_SAFE_INTEGER];
+          last = place;
         }
-        if (found.length <= limit) return { items, next: null };
+        if (found.length <= limit) return { items, next: horizon ? past(horizon) : null };
       }
-      return { items, next: encodeCursor([last.failedAt, last.key, taken]) };
+      return { items, next: past(last) };
     });
   }
 
@@ -91,16 +112,21 @@ export class CounterSearch {
     return new Map(rows.map(({ detector, count }) => [detector, count]));
   }
 
-  /** The subjects that may have such counters, from after a place. */
+  /** The subjects that may have such counters, from after one place down to another. */
   subjects(
     transaction: Transaction,
-    { state, detector, terms }: CounterFilter,
+    filter: CounterFilter,
     limit: number,
     after = START,
+    until = END,
   ): Promise<Place[]> {
-    const detectors = detector === undefined ? [...this.detectors.all.keys()] : [detector];
-    const patterns = terms?.map((term) => `%${term.replace(/[\\%_]/g, '\\$&')}%`) ?? null;
-    return transaction.query<Place>(FIND[state], [detectors, after.failedAt, after.key, patterns, limit]);
+    const patterns = filter.terms?.map((term) => `%${term.replace(/[\\%_]/g, '\\$&')}%`) ?? null;
+    const range = [after.failedAt, after.key, until.failedAt, until.key];
+    return transaction.query<Place>(SQL[filter.state].find, [this.detectorsOf(filter), ...range, patterns, limit]);
+  }
+
+  private detectorsOf({ detector }: CounterFilter): string[] {
+    return detector === undefined ? [...this.detectors.all.keys()] : [detector];
   }
 
   private async viewsBySubject(
