@@ -66,13 +66,12 @@ export async function findClosed(
   return byId(ids.length === 0 ? [] : await transaction.query<Row<ClosedAttempt>>(FIND_CLOSED, [ids]));
 }
 
-export async function saveAttempts(
+export function saveAttempts(
   transaction: Transaction,
   opened: readonly Row<OpenAttempt>[],
   closed: readonly Row<ClosedAttempt>[],
-): Promise<void> {
-  if (opened.length + closed.length > 0)
-    await transaction.query(SAVE, [JSON.stringify(opened), JSON.stringify(closed)]);
+): void {
+  if (opened.length + closed.length > 0) transaction.write(SAVE, [JSON.stringify(opened), JSON.stringify(closed)]);
 }
 
 export async function findOverdue(session: Session, limit: number): Promise<string[]> {

@@ -38,32 +38,33 @@ export class BatchRunner {
    * is told beforehand which attempts the commit opens.
    */
   run(jobs: readonly Job[], committing: (opened: readonly { id: string }[]) => void): Promise<Committed> {
-    return this.database.transaction(async (transaction) => {
-      const ids = jobs.flatMap((job) => (job.kind === 'report' ? job.id : []));
-      const [open] = await Promise.all([takeOpen(transaction, ids), this.revision.refresh(transaction)]);
-      // The guard went by a cache that was as old as the last batch.
-      if (jobs.some(({ actor: { keyId } }) => keyId !== null && !this.apiKeys.isLive(keyId))) {
-        throw new Problem(401, 'Authorization holds a key that has been revoked', { 'www-authenticate': 'Bearer' });
-      }
-      const endings = await findClosed(
-        transaction,
-        ids.filter((id) => !open.has(id)),
-      );
+    return this.database.transaction(
+      async (transaction) => {
+        const ids = jobs.flatMap((job) => (job.kind === 'report' ? job.id : []));
+        const [open] = await Promise.all([takeOpen(transaction, ids), this.revision.refresh(transaction)]);
+        // The guard went by a cache that was as old as the last batch.
+        if (jobs.some(({ actor: { keyId } }) => keyId !== null && !this.apiKeys.isLive(keyId))) {
+          throw new Problem(401, 'Authorization holds a key that has been revoked', { 'www-authenticate': 'Bearer' });
+        }
+        const endings = await findClosed(
+          transaction,
+          ids.filter((id) => !open.has(id)),
+        );
 
-      const subjects = new Set<string>();
-      const steps = await this.plan(transaction, jobs, open, subjects);
-      const ledger = await lockSubjects(transaction, [...subjects]);
-      const batch = new Batch(ledger, this.signer, endings);
-      const results = steps.map((step) => step(batch));
+        const subjects = new Set<string>();
+        const steps = await this.plan(transaction, jobs, open, subjects);
+        const ledger = await lockSubjects(transaction, [...subjects]);
+        const batch = new Batch(ledger, this.signer, endings);
+        const results = steps.map((step) => step(batch));
 
-      await Promise.all([
-        saveSubjects(transaction, ledger),
-        saveAttempts(transaction, batch.opened, batch.closed),
-        this.events.publish(transaction, [...batch.events, ...this.tally.count(transaction, batch.refusals)]),
-      ]);
-      committing(batch.opened);
-      return { results, released: batch.released };
-    });
+        saveSubjects(transaction, ledger);
+        saveAttempts(transaction, batch.opened, batch.closed);
+        await this.events.publish(transaction, [...batch.events, ...this.tally.count(transaction, batch.refusals)]);
+        committing(batch.opened);
+        return { results, released: batch.released };
+      },
+      { byKey: true },
+    );
   }
 
   /** Resolves each job's policy, and adds the subjects that it needs. */

@@ -73,7 +73,7 @@ export class Counters {
     const desk = await this.bind(transaction, ledger, subjects);
     await this.events.publish(transaction, desk.ended);
     const result = await work(desk);
-    await saveSubjects(transaction, ledger);
+    saveSubjects(transaction, ledger);
     await this.events.publish(transaction, lockEvents(ledger, cause));
     return result;
   }

@@ -26,9 +26,9 @@ const SAVE: Statement = {
 };
 
 /** Loads the subjects, which nobody else can change until the transaction ends. Call it once in a transaction. */
-export async function lockSubjects(transaction: Transaction, subjects: readonly string[]): Promise<Ledger> {
-  const [, ledger] = await Promise.all([transaction.query(LOCK, [subjects]), readSubjects(transaction, subjects)]);
-  return ledger;
+export function lockSubjects(transaction: Transaction, subjects: readonly string[]): Promise<Ledger> {
+  transaction.write(LOCK, [subjects]);
+  return readSubjects(transaction, subjects);
 }
 
 /** The ledger's time is the database's, so instances need no agreed clock. */
@@ -38,7 +38,7 @@ export async function readSubjects(session: Session, subjects: readonly string[]
   return new Ledger(now, new Map(records));
 }
 
-export async function saveSubjects(transaction: Transaction, ledger: Ledger): Promise<void> {
+export function saveSubjects(transaction: Transaction, ledger: Ledger): void {
   if (ledger.changed.size === 0) return;
   const rows: object[] = [];
   const emptied: string[] = [];
@@ -47,7 +47,7 @@ export async function saveSubjects(transaction: Transaction, ledger: Ledger): Pr
     if (state.counters.length === 0 && !state.familiar) emptied.push(key);
     else rows.push(rowOf(key, state));
   }
-  await transaction.query(SAVE, [JSON.stringify(rows), emptied]);
+  transaction.write(SAVE, [JSON.stringify(rows), emptied]);
 }
 
 /** The columns beside `state` are derived from it. They only lead lists and sweeps to the rows worth reading. */

@@ -34,10 +34,10 @@ const APPEND_AND_MERGE: Statement = {
 @Injectable()
 export class AuditWriter {
   @InTransaction()
-  async write(events: readonly DomainEvent[], transaction: Transaction): Promise<void> {
+  write(events: readonly DomainEvent[], transaction: Transaction): void {
     const rows = rowsOf(events);
     if (rows.length === 0) return;
     const statement = rows.some(({ tally }) => tally !== undefined) ? APPEND_AND_MERGE : APPEND;
-    await transaction.query(statement, [storableJson(rows)]);
+    transaction.write(statement, [storableJson(rows)]);
   }
 }

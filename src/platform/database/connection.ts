@@ -39,6 +39,14 @@ export class Connection extends Client {
     return undefined;
   }
 
+  /** Sends all statements of this tick in one write. A write costs Node more than a statement does. */
+  gather(): void {
+    const { stream } = this.connection;
+    if (stream.writableCorked > 0) return;
+    stream.cork();
+    process.nextTick(() => stream.uncork());
+  }
+
   /** Overrides those of the server's settings on which a promise depends. */
   async setUp(timeoutMs: number): Promise<Setup> {
     const [server] = (await this.query<Server>(PROBE)).rows as [Server];

@@ -16,6 +16,17 @@ interface Lease {
   readonly era: number;
 }
 
+export interface TransactionOptions {
+  /**
+   * Every statement goes by a key. Each is then planned once, and on an index, even where the table was empty at the
+   * time: the tables of the hot path swell far quicker than their statistics follow.
+   */
+  readonly byKey?: boolean;
+}
+
+// Before version 18, PostgreSQL gives a scan that it was told to avoid a cost high enough to set off the JIT compiler.
+const BY_KEY = '; SET LOCAL plan_cache_mode = force_generic_plan; SET LOCAL enable_seqscan = off; SET LOCAL jit = off';
+
 /** Runs named SQL and transactions, directly or through a pooler such as PgBouncer. */
 @Injectable()
 export class Database implements Session {
@@ -54,11 +65,14 @@ export class Database implements Session {
    * Commits if `work` resolves and rolls back if it throws. Inside, use only the transaction: the pool is small.
    * After an error for which `isUnavailable` holds, the commit may have happened. After any other it has not.
    */
-  async transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+  async transaction<Result>(
+    work: (transaction: Transaction) => Promise<Result>,
+    { byKey = false }: TransactionOptions = {},
+  ): Promise<Result> {
     const lease = await this.lease();
     const transaction = new OpenTransaction(this.source, lease.connection, lease.setup);
     try {
-      const result = await transaction.run(work);
+      const result = await transaction.run(work, byKey ? BY_KEY : '');
       lease.connection.release();
       return result;
     } catch (error) {

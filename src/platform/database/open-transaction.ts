@@ -8,6 +8,7 @@ const logger = new Logger('Database');
 
 export class OpenTransaction implements Transaction {
   private readonly actions: (() => void)[] = [];
+  private readonly unawaited: Promise<unknown>[] = [];
   private entityManager: EntityManager | undefined;
   private ended = false;
 
@@ -32,19 +33,27 @@ export class OpenTransaction implements Transaction {
     return (await this.send(query)).rows as Row[];
   }
 
+  write(statement: Statement, values: readonly unknown[] = []): void {
+    this.track(this.query(statement, values));
+  }
+
   afterCommit(action: () => void): void {
     this.actions.push(action);
   }
 
-  /** The work's first statements share a round trip with BEGIN. */
-  async run<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
-    const started = [this.send({ text: this.setup.begin }), (async (): Promise<Result> => work(this))()] as const;
-    // Both are awaited before either is looked at, so that the error is that of the first statement to fail.
-    await Promise.allSettled(started);
-    await started[0];
-    const result = await started[1];
+  /** The work's first statements share a round trip with BEGIN, and its last writes share one with COMMIT. */
+  async run<Result>(work: (transaction: Transaction) => Promise<Result>, settings: string): Promise<Result> {
+    this.track(this.send({ text: this.setup.begin + settings }));
+    let result: Result;
+    let command: string;
+    try {
+      result = await work(this);
+      ({ command } = await this.end('COMMIT'));
+    } finally {
+      // The first statement to fail has the error that counts. Those after it only learn that the transaction is lost.
+      for (const statement of this.unawaited) await statement;
+    }
     // After an error that somebody swallowed, PostgreSQL answers COMMIT with ROLLBACK and raises nothing.
-    const { command } = await this.end('COMMIT');
     if (command !== 'COMMIT') throw new Error('The transaction was rolled back: one of its statements failed');
     for (const action of this.actions) {
       try {
@@ -65,6 +74,11 @@ export class OpenTransaction implements Transaction {
     );
   }
 
+  private track(statement: Promise<unknown>): void {
+    statement.catch(() => undefined);
+    this.unawaited.push(statement);
+  }
+
   private end(command: 'COMMIT' | 'ROLLBACK'): Promise<QueryResult> {
     this.ended = true;
     return this.connection.query(command);
@@ -72,6 +86,8 @@ export class OpenTransaction implements Transaction {
 
   /** When one branch of parallel work fails, the others go on. They must not commit alone, or with the next user. */
   private send(query: QueryConfig): Promise<QueryResult> {
-    return this.ended ? Promise.reject(new Error('The transaction has ended')) : this.connection.query(query);
+    if (this.ended) return Promise.reject(new Error('The transaction has ended'));
+    this.connection.gather();
+    return this.connection.query(query);
   }
 }

@@ -15,6 +15,8 @@ export interface Session {
 }
 
 export interface Transaction extends Session {
+  /** For a statement whose result nobody needs. It saves a round trip, and if it fails, the transaction fails. */
+  write(statement: Statement, values?: readonly unknown[]): void;
   /** Runs once the commit is durable, and never after a rollback. It must not throw. */
   afterCommit(action: () => void): void;
 }

@@ -7,7 +7,7 @@ import type { DomainEvent } from './domain-event';
 const EventTypes = DiscoveryService.createDecorator<readonly string[]>();
 
 /**
- * Marks a provider's method `(events, transaction) => Promise<void>` as a listener that commits or fails together with
+ * Marks a provider's method `(events, transaction)` as a listener that commits or fails together with
  * its events. It gets those of the given types, or all, in order. It holds up every attempt in the batch, so keep it to
  * a statement or two. Anything slower belongs in `@OnEvent`, which runs after the commit.
  */
@@ -15,7 +15,7 @@ export const InTransaction = (...types: string[]): MethodDecorator => EventTypes
 
 interface Listener {
   readonly types: readonly string[];
-  readonly handle: (events: readonly DomainEvent[], transaction: Transaction) => Promise<void>;
+  readonly handle: (events: readonly DomainEvent[], transaction: Transaction) => void | Promise<void>;
 }
 
 @Injectable()
