@@ -26,7 +26,7 @@ export class Accesscodes {
   ) {}
 
   /** It stores nothing, yet shows what a lock that has run out is about to delete. */
-  async view(transaction: Transaction, name: string, accesscode?: string): Promise<EntryGroups> {
+  async view(transaction: Transaction, name: string, accesscode?: string): Promise<Readonly<EntryGroups>> {
     const all = await this.namesOf(transaction, name, accesscode);
     // Counters first: a lock whose end is announced between the two reads has then lost its entries either way.
     const desk = await this.counters.read(transaction, all.map(subjectOf));

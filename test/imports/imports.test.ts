@@ -1,5 +1,8 @@
+import { Module } from '@nestjs/common';
+import { IsString } from 'class-validator';
 import fc from 'fast-check';
 import { encode } from 'iconv-lite';
+import { Configures, type ConfigurationSection, type SectionChange } from '../../src';
 import { parseCompass } from '../../src/imports/files/hcl-compass';
 import { linesOf } from '../../src/imports/files/lines';
 import { parseMakeuser } from '../../src/imports/files/makeuser';
@@ -8,7 +11,28 @@ import { freshAddress, freshName, loginsOn } from '../support/logins';
 import { useService } from '../support/service';
 import { COMPASS, MAKEUSER } from './samples';
 
-const api = useService();
+class Badge {
+  @IsString() name!: string;
+}
+
+@Configures({ name: 'badges', order: 100, type: Badge, keys: ['name'] })
+class BadgesSection implements ConfigurationSection<Badge> {
+  private badges: Badge[] = [];
+
+  read() {
+    return Promise.resolve(this.badges);
+  }
+
+  apply(_: unknown, { items }: SectionChange<Badge>) {
+    this.badges = items.map(({ item }) => item);
+    return Promise.resolve([]);
+  }
+}
+
+@Module({ providers: [BadgesSection] })
+class BadgesModule {}
+
+const api = useService({ modules: [BadgesModule] });
 const { fail, probe, succeed } = loginsOn(api);
 
 const upload = (format: string, file: string | Buffer, query = '') =>
@@ -120,10 +144,10 @@ describe('MAKEUSER statements', () => {
   });
 
   it('reactivate an accesscode, with curly quotes in Windows-1252', async () => {
-    const logon = { usercode: freshName(), accesscode: 'Payroll' };
+    const logon = { usercode: freshName(), accesscode: 'Café' };
     await fail(logon, 5);
-    const file = `USER ${logon.usercode} ACVIOLINFO AT ACVIOLNAME = “PAYROLL”\n  (- ACSUSPENDED ACSUSPENDEDCODE = 0)
-                  ACLOGONINFO AT ACLOGONNAME = “PAYROLL”\n  (ACLOGONVIOLCOUNT = 0) `;
+    const file = `USER ${logon.usercode} ACVIOLINFO AT ACVIOLNAME = “CAFÉ”\n  (- ACSUSPENDED ACSUSPENDEDCODE = 0)
+                  ACLOGONINFO AT ACLOGONNAME = “CAFÉ”\n  (ACLOGONVIOLCOUNT = 0) `;
     expect((await upload('makeuser', encode(file, 'windows-1252'))).status).toBe(200);
     expect(await probe(logon)).toMatchObject({ decision: 'allow', remaining: 5 });
   });
@@ -231,6 +255,11 @@ describe.each([
       `${sample}\x1a`,
     ];
     for (const variant of variants) expect(await rehearse(variant)).toEqual(clean);
+  });
+
+  it('is refused at a stray byte, rather than read in another encoding', async () => {
+    const stray = Buffer.concat([Buffer.from(sample), Buffer.from([0xe9])]);
+    expect(await upload(format, stray)).toMatchObject(refusal(400, `line ${sample.split('\n').length}: is not text`));
   });
 
   it('must not be empty, and needs an admin', async () => {
@@ -348,6 +377,25 @@ describe('the configuration document', () => {
     expect((await apply(document)).body.changes).toEqual(rehearsal.changes);
     expect((await get('usercodes/constructor')).usercode).toBe('root');
     expect(await get('configuration?without=usercodes,surge')).toMatchObject({ groups: DOCUMENT.groups });
+  });
+
+  it('may be saved as UTF-16, and is refused in a code page', async () => {
+    const headers = { 'content-type': 'application/json' };
+    const put = (encoding: string) =>
+      api.put('/v1/admin/configuration', encode('{"policies": [{"name": "Zürich"}]}', encoding, { addBOM: true }), {
+        headers,
+      });
+    expect((await put('utf-16le')).body.changes).toMatchObject([{ name: 'zürich' }]);
+    expect(await put('windows-1252')).toMatchObject(refusal(400, 'body must be saved as UTF-8'));
+  });
+
+  it("holds the sections of a team's own modules", async () => {
+    expect((await apply({ badges: [{ name: 'Visitor' }] })).body.changes).toMatchObject([
+      { section: 'badges', name: 'visitor' },
+    ]);
+    expect((await get('configuration')).badges).toEqual([{ name: 'visitor' }]);
+    expect(await apply({ badges: [{ name: 5 }] })).toMatchObject(refusal(400, 'badges[0].name must be a string'));
+    await apply({ badges: [] });
   });
 
   it('lifts no suspension, even of a usercode that it leaves out', async () => {

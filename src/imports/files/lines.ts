@@ -3,6 +3,8 @@ import { decode } from 'iconv-lite';
 import { badField, Problem, storableText } from '../../platform';
 
 const MAX_LINES = 100_000;
+/** How much of a file decides its encoding. */
+const SAMPLE = 4096;
 /** Longest first: the mark of UTF-32LE starts with that of UTF-16LE. */
 const MARKS = [
   ['fffe0000', 'utf-32le'],
@@ -30,17 +32,17 @@ export function quoted(word: string): string {
 
 /** The lines of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, whatever ends them. */
 export function linesOf(bytes: Buffer): string[] {
-  const wide = wideEncodingOf(bytes);
+  // Node's own decoder may take Windows-1252 for Latin-1, which has no curly quotes.
+  const text = decode(bytes, wideEncodingOf(bytes) ?? narrowEncodingOf(bytes));
   // A file that was converted twice ends its lines in CR CR LF.
-  const text = (wide ? decode(bytes, wide) : bytes.toString('latin1')).replace(
-    /\r+/g,
-    (run, at: number, all: string) => (all[at + run.length] === '\n' ? '' : '\n'.repeat(run.length)),
-  );
-  const lines = text.split('\n', MAX_LINES + 1);
+  const lines = text
+    .replace(/\r+/g, (run, at: number) => (text[at + run.length] === '\n' ? '' : '\n'.repeat(run.length)))
+    .split('\n', MAX_LINES + 1);
   if (lines.length > MAX_LINES) throw badField('body', `must have at most ${String(MAX_LINES)} lines`);
   return lines.map((raw, index) => {
-    const line = (wide ? raw : decodeNarrow(raw)).replace(UNSEEN, '');
-    if (NOT_TEXT.test(line)) throw badLine(index + 1, 'is not text in UTF-8, UTF-16 or Windows-1252');
+    const line = raw.replace(UNSEEN, '');
+    if (NOT_TEXT.test(line))
+      throw badLine(index + 1, 'is not text, or is in another encoding than the rest of the file');
     return line;
   });
 }
@@ -50,16 +52,24 @@ function wideEncodingOf(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   const marked = MARKS.find(([mark]) => start.startsWith(mark));
   if (marked) return marked[1];
-  const sample = bytes.subarray(0, 4096);
+  const sample = bytes.subarray(0, SAMPLE);
   const zeros = (parity: number): number => sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const [even, odd] = [zeros(0), zeros(1)];
   if (Math.abs(even - odd) * 8 <= sample.length) return undefined;
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
-/** Line by line, since two editors may have had a hand in one file. Node's own decoder may take 1252 for Latin-1. */
-function decodeNarrow(raw: string): string {
-  if (!/[\x80-\xff]/.test(raw)) return raw;
-  const bytes = Buffer.from(raw.replace(/^\xef\xbb\xbf/, ''), 'latin1');
-  return isUtf8(bytes) ? bytes.toString() : decode(bytes, 'windows-1252');
+/** UTF-8 with a stray byte is still UTF-8, and is refused at that byte: read as a code page, all its names would change. */
+function narrowEncodingOf(bytes: Buffer): string {
+  if (isUtf8(bytes) || bytes.toString('hex', 0, 3) === 'efbbbf') return 'utf-8';
+  let balance = 0;
+  for (const character of bytes
+    .toString()
+    .replace(/\p{ASCII}+/gu, '')
+    .slice(0, SAMPLE)) {
+    // In Windows-1252, an accented capital before a closing quote happens to be valid UTF-8.
+    const endsInQuote = /[\x92\x94]$/.test(Buffer.from(character).toString('latin1'));
+    balance += character === '\ufffd' || endsInQuote ? -1 : 1;
+  }
+  return balance >= 0 ? 'utf-8' : 'windows-1252';
 }

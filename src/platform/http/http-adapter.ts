@@ -1,5 +1,6 @@
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { ConnectionError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { isUtf8 } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { badField, Problem, PROBLEM_JSON } from './problem';
@@ -43,11 +44,11 @@ export function allowAdminBodies(
 }
 
 function addBodyParsers(fastify: FastifyInstance): void {
-  const add = (types: string | string[], parse: (bytes: Buffer) => unknown): void => {
+  const add = (types: string | string[], parse: (bytes: Buffer, request: FastifyRequest) => unknown): void => {
     fastify.addContentTypeParser<Buffer>(types, { parseAs: 'buffer' }, (request, bytes, done) => {
       let body: unknown;
       try {
-        body = bytes.length === 0 || request.is404 ? undefined : parse(bytes);
+        body = bytes.length === 0 || request.is404 ? undefined : parse(bytes, request);
       } catch (error) {
         done(error as Problem);
         return;
@@ -63,8 +64,15 @@ function addBodyParsers(fastify: FastifyInstance): void {
   });
 }
 
-function parseJson(bytes: Buffer): unknown {
-  const text = bytes.toString();
+/** An admin's JSON may be a file. Windows PowerShell saves one as UTF-16, and a code page would garble its names. */
+function adminText(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes.toString('utf16le');
+  if (!isUtf8(bytes)) throw badField('body', 'must be saved as UTF-8');
+  return bytes.toString();
+}
+
+function parseJson(bytes: Buffer, { url }: FastifyRequest): unknown {
+  const text = url.startsWith('/v1/admin/') ? adminText(bytes) : bytes.toString();
   try {
     return JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
   } catch (error) {

@@ -42,7 +42,7 @@ export function givenAttributes({ attributes }: UsercodeDto, path: string): Give
 }
 
 /** Nothing of the old record stays but its suspension, which only the attributes lift. */
-export function replaced(before: UsercodeRecord | undefined, input: UsercodeDto, path = ''): UsercodeRecord {
+export function replaced(before: UsercodeRecord | undefined, input: Readonly<UsercodeDto>, path = ''): UsercodeRecord {
   const record = patched({ ...BLANK, suspension: before?.suspension ?? null }, { ...input, rules: undefined }, path);
   return { ...record, rules: input.rules ?? {} };
 }

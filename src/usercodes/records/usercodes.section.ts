@@ -56,7 +56,7 @@ export class UsercodesSection implements ConfigurationSection<NamedUsercode> {
 }
 
 /** Only the fields that are set, so that thousands of records fit in one document. */
-function configured(record: UsercodeRecord): UsercodeDto {
+function configured(record: UsercodeRecord): Readonly<UsercodeDto> {
   const fields = Object.entries({ ...record, suspension: null }) as [keyof UsercodeRecord, object | null][];
   return Object.fromEntries(fields.filter(([field, value]) => !isSame(value, BLANK[field])));
 }

@@ -33,7 +33,7 @@ export class Usercodes {
     private readonly editor: UsercodeEditor,
   ) {}
 
-  async view(transaction: Transaction, name: string, origin: Origin = {}): Promise<UsercodeView> {
+  async view(transaction: Transaction, name: string, origin: Origin = {}): Promise<Readonly<UsercodeView>> {
     const { usercode, record } = await findUsercode(transaction, name);
     const { resolved } = await this.resolver.resolveOne(transaction, { ...origin, usercode });
     const desk = await this.counters.read(transaction, await this.subjectsOf(transaction, usercode));
@@ -54,7 +54,12 @@ export class Usercodes {
     };
   }
 
-  async save(transaction: Transaction, name: string, body: UsercodeDto, options: SaveOptions): Promise<SavedUsercode> {
+  async save(
+    transaction: Transaction,
+    name: string,
+    body: Readonly<UsercodeDto>,
+    options: SaveOptions,
+  ): Promise<SavedUsercode> {
     await lockRecords(transaction);
     const { usercode, record: before } = await findUsercode(transaction, name);
     const shown = await this.view(transaction, usercode);
