@@ -39,7 +39,7 @@ export class Logins {
   async report(request: PolicyRequest, actor: Actor): Promise<void> {
     const outcome = outcomeOf(request);
     // Only a refused second allow leaves a reservation behind, and that one has the same login and `pwhash`.
-    const id = await this.open.take(outcome === 'cancelled' ? { ...request, orig_login: undefined } : request, actor);
+    const id = await this.open.take(request, actor, { mayBeRenamed: outcome !== 'cancelled' });
     if (id !== undefined) {
       try {
         await this.attempts.report(id, outcome, actor);

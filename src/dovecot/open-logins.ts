@@ -58,8 +58,8 @@ export class OpenLogins {
   }
 
   /** The attempt that a report is about. No other report gets it. */
-  take(request: PolicyRequest, actor: Actor): Promise<string | undefined> {
-    return this.find(TAKE, [this.tryHash(request), this.nameHash(request)], actor);
+  take(request: PolicyRequest, actor: Actor, { mayBeRenamed }: { mayBeRenamed: boolean }): Promise<string | undefined> {
+    return this.find(TAKE, [this.tryHash(request), mayBeRenamed ? this.nameHash(request) : null], actor);
   }
 
   async remove(attemptId: string): Promise<void> {

@@ -210,6 +210,16 @@ describe('a receiver in trouble', () => {
     await slow.received(40);
   });
 
+  it('gets one request at a time once it has said that it is overloaded', async () => {
+    const hook = await subscribe(['note.*'], status(429, { 'retry-after': '3600' }));
+    await publish([note()]);
+    await hook.shows({ lastStatus: 429 });
+    hook.receiver.answer = () => undefined;
+    await publish(notes(5));
+    await hook.received(2);
+    expect((await hook.deliveries()).filter(({ tries }: any) => tries === 0)).toHaveLength(4);
+  });
+
   it('is cut off when its reply has no end', async () => {
     const hook = await subscribe(['note.*'], (response) => response.write(Buffer.alloc(200_000)));
     await publish([note()]);

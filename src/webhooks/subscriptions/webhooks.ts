@@ -84,7 +84,7 @@ export class Webhooks {
       };
       await transaction.manager.insert(Webhook, webhook);
       await this.events.publish(transaction, [new WebhookCreated({ actor, details: detailsOf(webhook) })]);
-      return { ...this.describe(webhook), secret };
+      return Object.assign(this.describe(webhook), { secret });
     });
   }
 
@@ -118,7 +118,7 @@ export class Webhooks {
         },
       );
       await this.events.publish(transaction, [new WebhookRekeyed({ actor, details: detailsOf(webhook) })]);
-      return { ...this.describe(webhook), secret };
+      return Object.assign(this.describe(webhook), { secret });
     });
   }
 
