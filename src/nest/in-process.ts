@@ -48,10 +48,12 @@ export async function startEngine(options: InProcessOptions): Promise<Backend> {
 }
 
 async function createContext({ databaseUrl, env, modules }: InProcessOptions): Promise<INestApplicationContext> {
+  // `env` may be the host's own. The built-in accounts are routes, and nothing is served here.
+  const config = readConfig({ ...env, DATABASE_URL: databaseUrl, PORT: undefined, LOCKWARD_ACCOUNTS: 'off' });
   const opened: DataSource[] = [];
   const root: DynamicModule = {
     module: EngineModule,
-    imports: [AppModule.forRoot(readConfig({ ...env, DATABASE_URL: databaseUrl }), modules)],
+    imports: [AppModule.forRoot(config, modules)],
     providers: [
       {
         provide: 'opened',

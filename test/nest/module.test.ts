@@ -256,7 +256,8 @@ describe('the engine in a host', () => {
   });
 
   it('shares counters with a service on the same database', async () => {
-    const host = await startHost('Fastify', [LockwardModule.forRoot(inProcess())]);
+    const env = { ...inProcess().env, PORT: '/run/host.sock', LOCKWARD_ACCOUNTS: 'on' };
+    const host = await startHost('Fastify', [LockwardModule.forRoot({ ...inProcess(), env })]);
     const usercode = freshName();
     await loginsOn(service).fail({ usercode }, 5);
     const locked = await host.lockward.protect({ usercode }, () => true);
