@@ -357,6 +357,8 @@ describe('recovery', () => {
     const replies: any[] = [];
     for (let count = 0; count < 5; count++) replies.push(await verify(right.slice(1)));
     expect(statuses([...replies, await verify(right)])).toEqual([422, 422, 422, 422, 423, 423]);
+    const own = { detector: 'accountHelpdesk', subject: user.email };
+    expect((await service.post('/v1/admin/unlocks', own, { key })).status).toBe(409);
   });
 });
 

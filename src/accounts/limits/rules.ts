@@ -51,6 +51,8 @@ class AccountRules implements DefaultRules {
       backoff: 'exponential',
       maxLockSeconds: 24 * HOUR,
       afterLock: 'keep',
+      // The key that it limits could otherwise lift it.
+      adminUnlock: false,
     },
   };
 }
