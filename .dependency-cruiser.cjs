@@ -4,7 +4,7 @@ const KERNEL = ['engine', 'platform', 'policies', 'attempts'];
 const ENTRY_POINTS = ['cli', 'client', 'nest', 'testing'];
 
 const anyOf = (folders) => `^src/(?:${folders.join('|')})/`;
-const FEATURE = { path: '^src/([^/]+)/', pathNot: anyOf([...KERNEL, ...ENTRY_POINTS]) };
+const FEATURE = { path: '^src/([^/]+)/', pathNot: anyOf([...KERNEL, ...ENTRY_POINTS, 'console/ui']) };
 
 const rule = (name, from, to) => ({ name, severity: 'error', from, to });
 
@@ -26,6 +26,12 @@ module.exports = {
       { path: '^src/client/' },
       { pathNot: '^src/client/', dependencyTypesNot: ['type-only'] },
     ),
+    rule(
+      'browser-code-imports-only-the-client',
+      { path: anyOf(['console/ui']) },
+      { pathNot: [anyOf(['console/ui', 'client']), 'node_modules/(?:preact|uplot)/'] },
+    ),
+    rule('server-imports-no-browser-code', { pathNot: anyOf(['console/ui']) }, { path: anyOf(['console/ui']) }),
     rule('no-cycle-at-run-time', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
     rule('no-unresolved-import', {}, { couldNotResolve: true }),
   ],

@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-const SOURCE = ['src/**/*.ts', 'migrations/**/*.ts'];
+const SOURCE = ['src/**/*.{ts,tsx}', 'migrations/**/*.ts'];
 
 const globals = (names) => Object.fromEntries(names.split(' ').map((name) => [name, 'readonly']));
 const SHARED_GLOBALS = globals(

@@ -2,6 +2,7 @@ import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common'
 import { AccesscodesModule } from './accesscodes';
 import { AttemptsModule } from './attempts';
 import { AuditModule } from './audit';
+import { ConsoleModule } from './console';
 import { DovecotModule } from './dovecot';
 import { ImportsModule } from './imports';
 import { IntrudersModule } from './intruders';
@@ -34,6 +35,7 @@ export class AppModule {
         DovecotModule,
         MetricsModule,
         SimulationsModule,
+        ConsoleModule,
         ...(config.accounts ? [loadAccounts()] : []),
         // Modules that a team adds come last.
         ...extraModules,

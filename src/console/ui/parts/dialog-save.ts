@@ -1,0 +1,19 @@
+import type { Saved, Webhook } from '../../../client';
+import { hasStatus } from '../state/session';
+import { visible } from '../text/words';
+import { toast } from './toast';
+
+/** For a dialog of a few fields, which loads again after each try. `dropEdits` lets it show the other admin's version. */
+export async function savedOrReloaded(saving: Promise<Saved<unknown> | Webhook>, dropEdits: () => void): Promise<void> {
+  try {
+    const saved = await saving;
+    toast(['Saved.', ...('warnings' in saved ? saved.warnings.map(visible) : [])].join(' '));
+  } catch (error) {
+    if (!hasStatus(error, 412)) throw error;
+    dropEdits();
+    throw new Error(
+      'Not saved: somebody else has just changed this. You now see their version. Make your change again.',
+      { cause: error },
+    );
+  }
+}
