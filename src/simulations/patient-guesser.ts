@@ -25,16 +25,13 @@ const MAX_DAYS = 40;
 const GUESS: Attempt = { action: 'login', authenticator: 'password', usercode: 'Anyone' };
 
 /** By rule: the count at which the guesser stops and waits for it to lapse. Other rules' locks are run into. */
-export type Ceilings = ReadonlyMap<string, number>;
+type Ceilings = ReadonlyMap<string, number>;
 
-export interface Strategy {
-  readonly ceilings: Ceilings;
-  /** In the first 24 hours. Infinity where nothing ever makes the guesser wait. */
-  readonly guesses: number;
-}
-
-/** The best strategy found against one usercode's password, by playing a day under each on the engine. */
-export function* patientGuesser(referee: Referee, policy: EffectivePolicy): Work<Strategy> {
+/**
+ * The most passwords that can be tried on one usercode in its first 24 hours, found by playing that day on the engine
+ * under each strategy. Infinity where the waits run out.
+ */
+export function* patientGuesser(referee: Referee, policy: EffectivePolicy): Work<number> {
   const rules = policy.active.flatMap(([name, rule]): BoundRule[] => {
     const subject = referee.subjectOf(rule.detector, GUESS);
     const limits = rule.mode === 'enforce' && matches(rule, 'login', 'password') && failuresToWait(rule, 0) < Infinity;
@@ -43,13 +40,13 @@ export function* patientGuesser(referee: Referee, policy: EffectivePolicy): Work
   const active = rules.map(({ name, rule }) => [name, rule] as const);
   const hearing = referee.hear(GUESS, { ...policy, active, usercode: GUESS.usercode });
 
-  let best: Strategy = { ceilings: new Map(), guesses: yield* playDay(hearing, rules, new Map()) };
+  let best = { ceilings: new Map<string, number>(), guesses: yield* playDay(hearing, rules, new Map()) };
   let days = 1;
   // The shortest window first: caution under a longer one pays only once the guesser is no longer held up by that.
   for (const { name, rule } of rules.toSorted((a, b) => (a.rule.windowSeconds ?? 0) - (b.rule.windowSeconds ?? 0))) {
     let previous = 0;
     for (const ceiling of ceilingsFor(rule)) {
-      if (best.guesses === Infinity || days++ >= MAX_DAYS) return best;
+      if (best.guesses === Infinity || days++ >= MAX_DAYS) return best.guesses;
       const ceilings = new Map(best.ceilings).set(name, ceiling);
       const guesses = yield* playDay(hearing, rules, ceilings);
       if (guesses > best.guesses) best = { ceilings, guesses };
@@ -57,7 +54,7 @@ export function* patientGuesser(referee: Referee, policy: EffectivePolicy): Work
       previous = guesses;
     }
   }
-  return best;
+  return best.guesses;
 }
 
 /** Just short of each count at which things get worse, in rising order. */
@@ -90,16 +87,16 @@ function* playDay(hearing: Hearing, rules: readonly BoundRule[], ceilings: Ceili
       next = nextChance(ledger, rules, ceilings);
     }
     if (next.room === Infinity) return Infinity;
-    if (round === MAX_ROUNDS / 2) halfway = { guesses, at: ledger.now };
     guess(hearing, ledger, rules, next.room);
     guesses += next.room;
+    if (round === MAX_ROUNDS / 2) halfway = { guesses, at: ledger.now };
     yield;
   }
   const rate = (guesses - halfway.guesses) / Math.max(1, ledger.now - halfway.at);
   const lasting = rules.map(({ rule }) =>
     rule.window === 'none' && rule.afterLock !== 'reset' ? rule.hardLimit : null,
   );
-  return Math.min(guesses + Math.round(rate * (DAY - ledger.now)), ...lasting.map((limit) => limit ?? Infinity));
+  return Math.min(guesses + Math.floor(rate * (DAY - 1 - ledger.now)), ...lasting.map((limit) => limit ?? Infinity));
 }
 
 /** When to guess next; and, if that is now, how many guesses may follow each other without a wait. */

@@ -61,7 +61,7 @@ export class Simulator {
       steps.push('unlock' in step ? timeline.unlock(step) : timeline.attempt(step, `steps[${steps.length}].`));
       yield;
     }
-    const { guesses } = yield* patientGuesser(this.referee, policy);
+    const guesses = yield* patientGuesser(this.referee, policy);
     return { steps, guessesPerDay: guesses === Infinity ? null : guesses, warnings, rules: rulesOf(policy.resolved) };
   }
 }
