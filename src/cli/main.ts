@@ -1,52 +1,52 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { VERSION } from '../platform/config/version';
+import { addAudit } from './commands/audit';
+import { addConfig, addImport } from './commands/configuration';
+import { addKeys } from './commands/keys';
+import { addLocks, addUnlock } from './commands/locks';
+import { addPolicy } from './commands/policy';
+import { addBackup, addDemo, addServe } from './commands/service';
+import { addSimulate } from './commands/simulate';
+import { addStatus } from './commands/status';
+import { DEFAULT_URL } from './connect';
+import { explain } from './exit';
+import { escapeControls } from './terminal/escape';
 
-const program = new Command('lockward').description('Account lockout and intruder detection').version(VERSION);
+const EPILOGUE = `
+Environment:
+  LOCKWARD_URL  where the service is (default: ${DEFAULT_URL})
+  LOCKWARD_KEY  an API key
 
-program
-  .command('serve')
-  .description('run the service, as the environment variables configure it')
-  .option(
-    '--module <file>',
-    'an extension: a file or package that exports a Nest module; may be repeated',
-    (file, files?: string[]) => [...(files ?? []), file],
-  )
-  .action(async ({ module: files = [] }: { module?: string[] }) => {
-    // Loaded late, so that the other commands start quickly.
-    const { serve } = await import('../serve.js');
-    await serve({ modules: files });
-  });
+Examples:
+  lockward demo
+  lockward status ann
+  lockward unlock ann --reason "ticket 4711"
 
-program
-  .command('backup')
-  .description('copy the embedded database and its secrets, even while the service runs')
-  .argument('<folder>', 'a new folder, which can then be used as LOCKWARD_DATA_DIR')
-  .action(async (folder: string) => {
-    const { readConfig } = await import('../platform/config/config.js');
-    const { backUp } = await import('../platform/embedded/backup.js');
-    try {
-      await backUp(readConfig(process.env), folder);
-    } catch (error) {
-      program.error(`No backup was made. ${(error as Error).message}`);
-    }
-  });
+Exit codes:
+  0  done                      3  the key was refused
+  1  any other failure         4  the service cannot be reached
+  2  wrong usage or bad file   5  the service refused the request`;
 
-program
-  .command('demo')
-  .description('serve a throw-away database with synthetic traffic, to try the console')
-  .option('--port <number>', 'the port; 0 takes a free one', '0')
-  .option('--host <address>', 'the address to listen on', '127.0.0.1')
-  .option('--json', 'print JSON')
-  .action(async ({ host, port, json }: { host: string; port: string; json?: true }) => {
-    const stop = new AbortController();
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
-    const { runDemo } = await import('./demo/demo.js');
-    const onReady = ({ url, key }: { url: string; key: string }): void => {
-      const text = `A Lockward demo, whose traffic is synthetic, is listening on ${url}\nConsole: ${url}/console\nKey: ${key}`;
-      console.log(json ? JSON.stringify({ url, console: `${url}/console`, key }) : text);
-    };
-    await runDemo({ host, port, signal: stop.signal, onReady });
-  });
+const program = new Command('lockward')
+  .description('Account lockout and intruder detection')
+  .version(VERSION)
+  .exitOverride()
+  .showHelpAfterError('Add --help to see the usage.')
+  .configureOutput({ outputError: (text, write) => write(text.split('\n').map(escapeControls).join('\n')) })
+  .addHelpText('after', EPILOGUE);
 
-void program.parseAsync();
+program.commandsGroup('Ask a running service:');
+for (const add of [addStatus, addUnlock, addLocks, addAudit, addPolicy, addConfig, addImport, addSimulate, addKeys]) {
+  add(program);
+}
+program.commandsGroup('Run on this machine:');
+for (const add of [addDemo, addServe, addBackup]) add(program);
+program.helpCommand(true);
+
+// A write that fails is told so through its callback. Without a listener, Node would also throw.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+program.parseAsync().catch((error: unknown) => {
+  process.exitCode = explain(error);
+});

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LockwardClient } from '../../client';
-import type { Actor } from '../../platform';
+import { type Actor, StartError } from '../../platform';
 import { EmbeddedPostgres } from '../../platform/embedded/embedded-postgres';
 import { type Lockward, startLockward } from '../../server';
 import { writeHistory } from './history';
@@ -13,9 +13,9 @@ import { DAY, MINUTE, visitsOfMinute } from './traffic';
 
 export interface DemoOptions {
   readonly host: string;
-  readonly port: string;
+  readonly port: number;
   readonly signal: AbortSignal;
-  readonly onReady: (access: { url: string; key: string }) => void;
+  readonly onReady: (access: { url: string; key: string }) => Promise<void>;
 }
 
 /** Serves synthetic traffic until the signal. No variable of the real service reaches it. */
@@ -25,17 +25,22 @@ export async function runDemo({ host, port, signal, onReady }: DemoOptions): Pro
     const lockward = await startLockward({
       env: {
         HOST: host,
-        PORT: port,
+        PORT: String(port),
         DATABASE_URL: databaseUrl,
         LOCKWARD_ADMIN_KEY: key,
         LOCKWARD_SECRET: randomBytes(32).toString('base64url'),
         LOCKWARD_DATABASE_TIMEOUT_SECONDS: '30',
         LOCKWARD_LOG_LEVEL: 'error',
       },
+    }).catch((error: unknown) => {
+      // The service's messages name its variables, for which the demo has options.
+      throw error instanceof StartError
+        ? new Error(error.message.replace('PORT', '--port').replace('HOST', '--host'))
+        : error;
     });
     try {
       const { start, clients } = await populate(lockward, key);
-      if (!signal.aborted) onReady({ url: lockward.url, key });
+      if (!signal.aborted) await onReady({ url: lockward.url, key });
       await sendTraffic(clients, start, signal);
     } finally {
       await lockward.stop();
