@@ -1,3 +1,4 @@
+export type * from './admin/accounts';
 export type { AdminApi } from './admin/admin-api';
 export type { Configuration, DryRun, ImportReport } from './admin/configuration';
 export type * from './admin/operations';

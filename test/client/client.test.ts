@@ -7,7 +7,7 @@ import { LockwardClient, LockwardError, secretHash, type LockwardClientOptions }
 import { freshName } from '../support/logins';
 import { eventually, useService } from '../support/service';
 
-const service = useService({ env: { LOCKWARD_WEBHOOK_HOSTS: '127.0.0.1' } });
+const service = useService({ env: { LOCKWARD_WEBHOOK_HOSTS: '127.0.0.1', LOCKWARD_ACCOUNTS: 'on' } });
 const HASH_KEY = 'a key that only the application has';
 
 let errors: LockwardError[];
@@ -352,6 +352,33 @@ describe('the admin API', () => {
     expect(await admin.rotateSigningKeys()).toEqual({ rotated: true, dropOld: false });
   });
 
+  it('manages the built-in accounts', async () => {
+    const { admin } = client();
+    const { email } = await admin.accounts.create({ email: 'ann@example.com' });
+    expect(await admin.accounts.import([{ email }, { email: 'bob@example.com' }])).toEqual({
+      imported: 1,
+      skipped: [email],
+    });
+    const device = await admin.accounts.createDevice();
+    expect((await admin.accounts.renewDevicePassword(device.email)).password).not.toBe(device.password);
+
+    const ann = admin.account(email);
+    const { id } = await ann.createAppPassword({ name: 'mail' });
+    expect((await ann.appPasswords().page()).items).toMatchObject([{ id }]);
+    await ann.deleteAppPassword(id);
+    await ann.removeSecondFactors();
+    expect((await ann.sessions().page()).items).toEqual([]);
+    expect(await ann.endSessions()).toMatchObject({ ended: 0 });
+    expect(await ann.helpdeskQuestions()).toEqual({ questions: [] });
+    await ann.patch({ enabled: false }, { ifMatch: (await ann.get()).etag });
+    expect((await admin.accounts.page({ enabled: false })).items).toMatchObject([{ email }]);
+    await ann.delete();
+
+    await admin.group('admins').put({ policy: null });
+    await admin.minimumCredential('admins').put({ minimumCredential: 'totp-and-password' });
+    expect((await admin.minimumCredentials.page()).items).toMatchObject([{ group: 'admins' }]);
+  });
+
   it('manages webhooks', async () => {
     const receiver = createServer((_, response) => response.end());
     await new Promise<void>((resolve) => receiver.listen(0, '127.0.0.1', resolve));
@@ -365,7 +392,9 @@ describe('the admin API', () => {
       await eventually(async () => expect(await delivered()).toHaveLength(1));
       expect(await webhooks.resend(id)).toEqual({ queued: 0 });
       expect(await webhooks.resend(id, (await delivered())[0]!.id)).toEqual({ queued: 1 });
-      expect(await webhooks.patch(id, { enabled: false })).toEqual(await webhooks.get(id));
+      const { etag: ifMatch } = await webhooks.get(id);
+      expect(await webhooks.patch(id, { enabled: false }, { ifMatch })).toEqual(await webhooks.get(id));
+      await expect(webhooks.patch(id, { enabled: true }, { ifMatch })).rejects.toMatchObject({ status: 412 });
       await webhooks.delete(id);
       expect((await webhooks.page()).items).toEqual([]);
     } finally {

@@ -1,16 +1,9 @@
 import type { RequestOptions, Transport } from '../transport';
+import { AccountDocument, Accounts, type MinimumCredential } from './accounts';
 import { AuditLog } from './audit';
 import { ConfigurationDocument, type DryRun, type ImportReport } from './configuration';
-import type {
-  ApiKey,
-  Counter,
-  KeyDescription,
-  LocksQuery,
-  Surge,
-  SurgeSettings,
-  Unlocked,
-  UnlockRequest,
-} from './operations';
+import { Keys } from './keys';
+import type { Counter, KeyDescription, LocksQuery, Surge, SurgeSettings, Unlocked, UnlockRequest } from './operations';
 import type {
   Policy,
   PolicyInput,
@@ -22,7 +15,7 @@ import type {
   SimulationResult,
 } from './policy';
 import type { LogOnlyReport, Overview, Period, Replay, ReplayReport } from './reports';
-import { at, Collection, Document, Listing, LONG } from './resources';
+import { at, Document, Listing, LONG } from './resources';
 import { type PolicyHolder, UsercodeDocument, type UsercodeRecord, type UsercodesQuery } from './usercodes';
 import { Webhooks } from './webhooks';
 
@@ -39,9 +32,11 @@ export class AdminApi {
   readonly organizations: Listing<PolicyHolder & { name: string }>;
   readonly locks: Listing<Counter, LocksQuery>;
   readonly audit: AuditLog;
-  readonly keys: Collection<KeyDescription, ApiKey, { key: string }>;
+  readonly keys: Keys;
   readonly webhooks: Webhooks;
   readonly surgeSettings: Document<Partial<SurgeSettings>, SurgeSettings>;
+  readonly accounts: Accounts;
+  readonly minimumCredentials: Listing<MinimumCredential & { group: string }>;
 
   constructor(private readonly transport: Transport) {
     this.serverConfig = new Document(transport, at`/server-config`);
@@ -55,9 +50,11 @@ export class AdminApi {
     this.organizations = new Listing(transport, at`/organizations`);
     this.locks = new Listing(transport, at`/locks`);
     this.audit = new AuditLog(transport, at`/audit`);
-    this.keys = new Collection(transport, at`/keys`);
+    this.keys = new Keys(transport, at`/keys`);
     this.webhooks = new Webhooks(transport, at`/webhooks`);
     this.surgeSettings = new Document(transport, at`/surge/settings`);
+    this.accounts = new Accounts(transport, at`/accounts`);
+    this.minimumCredentials = new Listing(transport, at`/minimum-credentials`);
   }
 
   /** The name and role of this client's key. */
@@ -88,6 +85,14 @@ export class AdminApi {
 
   usercode(name: string): UsercodeDocument {
     return new UsercodeDocument(this.transport, at`/usercodes/${name}`);
+  }
+
+  account(email: string): AccountDocument {
+    return new AccountDocument(this.transport, at`/accounts/${email}`);
+  }
+
+  minimumCredential(group: string): Document<MinimumCredential, MinimumCredential> {
+    return new Document(this.transport, at`/groups/${group}/minimum-credential`);
   }
 
   unlock(request: UnlockRequest): Promise<Unlocked> {

@@ -44,10 +44,14 @@ export class Listing<Item, Query extends object = object> {
       after = page.next;
     } while (after != null);
   }
+
+  protected pathOf(id: string): string {
+    return `${this.path}/${segment(id)}`;
+  }
 }
 
-/** Something that admins read, replace and delete. */
-export class Document<Input, Stored, Query extends object = never> {
+/** Something that admins read, with its ETag, and delete. */
+export class Resource<Stored, Query extends object = never> {
   constructor(
     protected readonly transport: Transport,
     protected readonly path: string,
@@ -56,10 +60,6 @@ export class Document<Input, Stored, Query extends object = never> {
   async get(query?: Query): Promise<Tagged<Stored>> {
     const { body, etag } = await this.transport.request<Stored>('GET', this.path, { query });
     return { document: body, etag };
-  }
-
-  put(document: Input, options?: WriteOptions): Promise<Saved<Stored>> {
-    return this.write('PUT', document, options);
   }
 
   async delete(): Promise<void> {
@@ -73,23 +73,11 @@ export class Document<Input, Stored, Query extends object = never> {
   }
 }
 
-/** Items with an id of the service's making, and a secret that only `create` shows. */
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each collection fixes what `create` takes
-export class Collection<Input, Item, Secret> extends Listing<Item> {
-  create(input: Input): Promise<Item & Secret> {
-    return this.transport.call('POST', this.path, { body: input });
-  }
-
-  get(id: string): Promise<Item> {
-    return this.transport.call('GET', this.pathOf(id));
-  }
-
-  async delete(id: string): Promise<void> {
-    await this.transport.call('DELETE', this.pathOf(id));
-  }
-
-  protected pathOf(id: string): string {
-    return `${this.path}/${segment(id)}`;
+/** One that is also replaced as a whole. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- each document fixes what `put` takes
+export class Document<Input, Stored, Query extends object = never> extends Resource<Stored, Query> {
+  put(document: Input, options?: WriteOptions): Promise<Saved<Stored>> {
+    return this.write('PUT', document, options);
   }
 }
 

@@ -1,4 +1,4 @@
-import { Collection, Listing, segment, type WriteOptions } from './resources';
+import { Listing, segment, type Tagged, type WriteOptions } from './resources';
 
 export interface WebhookInput {
   readonly url: string;
@@ -24,9 +24,32 @@ export interface Delivery {
   readonly payload: Readonly<Record<string, unknown>>;
 }
 
-export class Webhooks extends Collection<WebhookInput, Webhook, { secret: string }> {
-  patch(id: string, body: Partial<WebhookInput & { enabled: boolean }>, options?: WriteOptions): Promise<Webhook> {
-    return this.transport.call('PATCH', this.pathOf(id), { ...options, body });
+type TaggedWebhook = Webhook & Pick<Tagged<Webhook>, 'etag'>;
+
+export class Webhooks extends Listing<Webhook> {
+  create(body: WebhookInput): Promise<Webhook & { secret: string }> {
+    return this.transport.call('POST', this.path, { body });
+  }
+
+  async get(id: string): Promise<TaggedWebhook> {
+    const { body, etag } = await this.transport.request<Webhook>('GET', this.pathOf(id));
+    return { ...body, etag };
+  }
+
+  async patch(
+    id: string,
+    changes: Partial<WebhookInput & { enabled: boolean }>,
+    options?: WriteOptions,
+  ): Promise<TaggedWebhook> {
+    const { body, etag } = await this.transport.request<Webhook>('PATCH', this.pathOf(id), {
+      ...options,
+      body: changes,
+    });
+    return { ...body, etag };
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.transport.call('DELETE', this.pathOf(id));
   }
 
   rotateSecret(id: string): Promise<Webhook & { secret: string }> {
