@@ -46,8 +46,12 @@ export class Timeline {
     const conclusion = ruling.kind === 'admitted' ? hearing.conclude(ledger, ruling.ticket, outcome) : undefined;
     if (conclusion?.claims && holder !== undefined) this.tokens.set(holder, conclusion.claims);
     this.tidy(attempt, path);
+    const { decision, reason, detector, rule } = ruling.kind === 'refused' ? denial(ruling.refusal, null) : ALLOWED;
     return {
-      ...(ruling.kind === 'refused' ? denial(ruling.refusal, null) : ALLOWED),
+      decision,
+      reason,
+      detector,
+      rule,
       ...(conclusion ?? ruling).standing,
       failures: this.failures(attempt),
     };

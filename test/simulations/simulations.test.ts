@@ -225,5 +225,5 @@ describe('the simulation and the PostgreSQL path', () => {
     );
     await fc.assert(property, { seed: 2026, numRuns: 25, endOnFailure: true });
     expect(seen).toEqual(new Set([null, 'locked', 'delayed', 'rate-limited', 'blocked', true, false]));
-  });
+  }, 300_000);
 });

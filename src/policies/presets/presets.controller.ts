@@ -56,7 +56,7 @@ export class PresetsController {
   }
 }
 
-function itemOf(name: string, preset: Preset): PresetItem {
+function itemOf(name: string, preset: Preset): Readonly<PresetItem> {
   const settings = Object.entries(preset.settings).map(([name, setting]) => {
     const { type, description, unit, minimum, maximum, values } = setting;
     return { name, type, description, default: setting.default, unit, minimum, maximum, values };
