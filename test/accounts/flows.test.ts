@@ -213,6 +213,13 @@ describe('logging in', () => {
     expect((await usercode(email)).failures).toBe(5);
   });
 
+  it('passes a burst of right passwords, and locks nothing', async () => {
+    const email = await signUp();
+    const replies = await Promise.all(Array.from({ length: 8 }, () => client().login(email)));
+    expect(new Set(replies.map((reply) => ok(reply).token)).size).toBe(8);
+    expect(await usercode(email)).toMatchObject({ locked: false, failures: 0 });
+  });
+
   it('lets the owner in at a known address or on a known device while a guesser is locked out', async () => {
     const user = await newUser();
     await guess(user.email, 5);

@@ -99,3 +99,15 @@ it.each([
 ])('does not start with %s=%j', (name, value) => {
   expect(() => new AccountSettings(readConfig({ [name]: value }))).toThrow(new RegExp(`^${name} must`));
 });
+
+describe('by default', () => {
+  const plain = useService();
+
+  it('there are no accounts: no routes, rules or tables', async () => {
+    expect(statuses([await clientAt(plain).login(freshEmail()), await plain.get('/v1/admin/accounts')])).toEqual([
+      404, 404,
+    ]);
+    expect(ok(await plain.get('/v1/admin/usercodes/ann/policy')).rules).not.toHaveProperty('accountCodes');
+    expect(await plain.sql(`SELECT FROM pg_tables WHERE tablename = 'accounts'`)).toEqual([]);
+  });
+});

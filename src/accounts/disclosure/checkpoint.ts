@@ -9,7 +9,7 @@ import { isBar, isOfClient, locked, refusalOf, tooMany } from './refusals';
 /** One secret that somebody presents. */
 export interface Claim<Proof> {
   readonly by: { readonly actor: Actor; readonly address?: string; readonly userAgent?: string };
-  readonly attempt: AttemptRequest;
+  readonly attempt: Omit<AttemptRequest, 'address' | 'userAgent'>;
   /** Gives null for a wrong secret. If it rejects, the attempt is cancelled and counts for nothing. */
   readonly verify: () => Promise<Proof | null>;
   /** The reply to a wrong secret. */

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import { Problem } from '../../platform';
 
 const OURS = /^\/api\/auth(?:[/?]|$)/;
@@ -30,12 +30,15 @@ export class ErrorBodies {
   // A hook reaches only the routes that are added after it, and Nest adds them before `onModuleInit`.
   constructor({ httpAdapter }: HttpAdapterHost) {
     httpAdapter.getInstance<FastifyInstance>().addHook('onSend', (request, reply, payload, done) => {
-      if (!OURS.test(request.routeOptions.url ?? request.url)) return done(null, payload);
-      void reply.header('cache-control', 'no-store').header('x-content-type-options', 'nosniff');
-      if (!String(reply.getHeader('content-type')).startsWith('application/problem+json')) return done(null, payload);
-      const { type, title, status, detail, ...members } = JSON.parse(payload as string) as Record<string, unknown>;
-      void reply.type('application/json; charset=utf-8');
-      done(null, JSON.stringify({ error: detail, ...members }));
+      done(null, OURS.test(request.routeOptions.url ?? request.url) ? rewrite(reply, payload) : payload);
     });
   }
+}
+
+function rewrite(reply: FastifyReply, payload: unknown): unknown {
+  void reply.header('cache-control', 'no-store').header('x-content-type-options', 'nosniff');
+  if (!String(reply.getHeader('content-type')).startsWith('application/problem+json')) return payload;
+  const { type, title, status, detail, ...members } = JSON.parse(payload as string) as Record<string, unknown>;
+  void reply.type('application/json; charset=utf-8');
+  return JSON.stringify({ error: detail, ...members });
 }

@@ -44,7 +44,10 @@ export class Quotas {
     await this.attempts.record(request, 'success', actor);
   }
 
-  private async count(request: AttemptRequest, { actor, address, userAgent }: Visitor): Promise<Denied | undefined> {
+  private async count(
+    request: Omit<AttemptRequest, 'address' | 'userAgent'>,
+    { actor, address, userAgent }: Visitor,
+  ): Promise<Denied | undefined> {
     const decision = await this.attempts.ask({ ...request, address, userAgent }, actor);
     if (decision.decision === 'deny') return decision;
     await this.attempts.report(decision.attemptId, 'success', actor);
