@@ -118,7 +118,7 @@ test.each([
 });
 
 test('a preset is previewed, saved as a new policy and assigned, and its values show their source', async () => {
-  const page = await open('/console/policies', { role: 'admin' });
+  const page = await open('/console/policies', { role: 'admin', refused: [404] });
   await button(page, 'New policy').click();
   await page.getByLabel('Name').fill('strict');
   await button(page, 'Continue').click();

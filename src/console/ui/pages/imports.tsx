@@ -110,7 +110,8 @@ function Findings({ of: { dryRun, changes, warnings } }: { of: ImportReport }): 
       {changes.slice(0, MOST_SHOWN).map(({ section, name, before, after }, index) => (
         <div key={index} class="change">
           <h3>
-            {humanised(section)} {name && <Name of={name} />} {!before && <Badge tone="good">New</Badge>}
+            {humanised(name === null ? section : section.replace(/ies$/, 'y').replace(/s$/, ''))}{' '}
+            {name && <Name of={name} />} {!before && <Badge tone="good">New</Badge>}
             {!after && <Badge tone="bad">Deleted</Badge>}
           </h3>
           {after && <ChangeList changes={changesBetween(before, after)} />}

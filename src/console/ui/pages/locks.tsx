@@ -10,7 +10,7 @@ import { Listed, type Column } from '../parts/table';
 import { AddressLink, Subject, Time } from '../parts/text';
 import { UnlockDialog } from '../parts/unlock-dialog';
 import { admin, everyItem } from '../state/api';
-import { useLoad, usePages } from '../state/loading';
+import { reloadAll, useLoad, usePages } from '../state/loading';
 import { useQuery } from '../state/router';
 import { hasStatus, may, messageOf } from '../state/session';
 import { detectorLabel, figure, isolated, plural, scopeOf } from '../text/words';
@@ -75,7 +75,12 @@ export function LocksPage(): VNode {
   const dialogFor = (counters: Counter[]): VNode => (
     <UnlockDialog
       title={`Unlock ${counters[0] && counters.length === 1 ? isolated(counters[0].subject) : `${counters.length} subjects`}`}
-      unlock={(reason) => unlockEach(counters, reason).finally(() => setPicked(new Set()))}
+      unlock={(reason) =>
+        unlockEach(counters, reason).finally(() => {
+          setPicked(new Set());
+          reloadAll();
+        })
+      }
     />
   );
   const pick: Column<Counter> = {

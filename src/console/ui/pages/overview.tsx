@@ -65,7 +65,13 @@ function Activity({ of: { buckets, bucketSeconds, totals } }: { of: Overview }):
     (): Series[] => [
       { label: 'Attempts', colour: 'accent', values: buckets.map(({ attempts }) => attempts) },
       { label: 'Failures', colour: 'amber', values: buckets.map(({ failures }) => failures) },
-      { label: 'Locks', colour: 'red', values: buckets.map(({ locks }) => locks || null), bars: true },
+      {
+        label: 'Locks (right axis)',
+        rightAxis: true,
+        colour: 'red',
+        values: buckets.map(({ locks }) => locks || null),
+        bars: true,
+      },
     ],
     [buckets],
   );

@@ -10,6 +10,8 @@ export interface Series {
   readonly colour: 'accent' | 'amber' | 'red';
   readonly values: (number | null)[];
   readonly bars?: boolean;
+  /** For counts so much smaller than the rest that they need a scale of their own. */
+  readonly rightAxis?: boolean;
 }
 
 interface ChartProps {
@@ -73,17 +75,20 @@ function optionsOf(
   const style = getComputedStyle(element);
   const colourOf = (name: string): string => style.getPropertyValue(`--${name}`).trim();
   const axis = { stroke: colourOf('muted'), font: `11.5px ${style.fontFamily}`, ticks: { show: false } };
+  const apart = series.find(({ rightAxis }) => rightAxis);
+  const highestApart = Math.max(1, ...(apart?.values ?? []).map(Number));
   const margin = ((x[1] ?? 1) - (x[0] ?? 0)) * (xIsTime ? 0.5 : 0.7);
   return {
     width: element.clientWidth,
     height,
-    padding: [10, xIsTime ? 20 : 4, 0, 0],
+    padding: [10, 4, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     hooks: { setCursor: [({ cursor }): void => onPoint(cursor.idx ?? null)] },
     scales: {
       x: { time: xIsTime, range: (_plot, least, most) => [least - margin, most + margin] },
       y: { range: (_plot, _least, most) => [0, Math.max(most, 1) * 1.08] },
+      right: { range: [0, highestApart * 4] },
     },
     axes: [
       {
@@ -101,15 +106,30 @@ function optionsOf(
         grid: { stroke: colourOf('line'), width: 1 },
         values: (_plot, marks) => marks.map(yText),
       },
+      {
+        ...axis,
+        show: apart !== undefined,
+        scale: 'right',
+        side: 1,
+        size: 14 + 7 * yText(highestApart).length,
+        stroke: colourOf(apart?.colour ?? 'muted'),
+        grid: { show: false },
+        splits: [0, highestApart],
+        values: (_plot, marks) => marks.map(yText),
+      },
     ],
     series: [
       {},
-      ...series.map(({ colour, bars }): uPlot.Series => {
+      ...series.map(({ colour, bars, rightAxis }): uPlot.Series => {
         const stroke = colourOf(colour);
         const shape = bars
-          ? { width: 0, fill: stroke, paths: uPlot.paths.bars?.({ size: [0.68, 28, 2], radius: 0.15 }) }
+          ? {
+              width: 0,
+              fill: rightAxis ? `${stroke}b3` : stroke,
+              paths: uPlot.paths.bars?.({ size: [0.68, 28, 2], radius: 0.15 }),
+            }
           : { width: 1.75, fill: `${stroke}1a` };
-        return { stroke, points: { show: false }, ...shape };
+        return { stroke, scale: rightAxis ? 'right' : 'y', points: { show: false }, ...shape };
       }),
     ],
   };

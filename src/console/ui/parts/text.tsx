@@ -65,7 +65,7 @@ export function TimeLeft({ until }: { until: string | null }): VNode {
   if (until === null) return <span>until unlocked</span>;
   return (
     <time dateTime={until} title={`Until ${fullTime(until)}`}>
-      {left > 0 ? `${shortDuration(left)} left` : 'just ended'}
+      {left > 0 ? `${shortDuration(left > 120 ? Math.ceil(left / 60) * 60 : left)} left` : 'just ended'}
     </time>
   );
 }

@@ -110,7 +110,7 @@ export function useAction({ reloads = true } = {}): Action {
       .then((error) => {
         running.current = false;
         setState({ busy: false, error });
-        if (reloads) reloadAll();
+        if (reloads && error === undefined) reloadAll();
       });
   };
   return { ...state, run };

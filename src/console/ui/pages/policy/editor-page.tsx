@@ -73,15 +73,9 @@ function Editor({ target, first }: { target: Target; first: Version }): VNode {
     rules: draft.rules,
     enforce: draft.enforce,
   };
-  const preview = useLoad(
-    simulated,
-    async (signal) => {
-      const result = await forecast(target, simulated, signal);
-      if (!signal.aborted) setResolved(result.rules);
-      return result;
-    },
-    { afterMs: 350 },
-  );
+  const preview = useLoad(simulated, (signal) => forecast(target, simulated, { signal, onRules: setResolved }), {
+    afterMs: 350,
+  });
 
   const edit = (more: Draft): void => setDraft((last) => ({ ...last, ...more }));
   const adopt = (version: Version, document = version.document): void => {

@@ -16,8 +16,9 @@ const limitText = (limit: number): string => (limit === 0 ? 'none' : figure(limi
 export function AccesscodesTab({ usercode }: { usercode: string }): VNode {
   const entries = useLoad(usercode, () => admin().usercode(usercode).accesscodes());
 
-  function unlocking<Entry>(nameOf: (entry: Entry) => string): Column<Entry> | false {
-    const cell = (entry: Entry): VNode => {
+  function unlocking<Entry>(nameOf: (entry: Entry) => string, isDue: (entry: Entry) => boolean): Column<Entry> | false {
+    const cell = (entry: Entry): VNode | null => {
+      if (!isDue(entry)) return null;
       const title = `Unlock accesscode ${isolated(nameOf(entry))}`;
       const dialog = (
         <UnlockDialog
@@ -49,7 +50,10 @@ export function AccesscodesTab({ usercode }: { usercode: string }): VNode {
                   { title: 'Accesscode', kind: 'main', cell: (entry) => <Name of={entry.ACLOGONNAME} /> },
                   { title: 'Count', kind: 'number', cell: (entry) => figure(entry.ACLOGONVIOLCOUNT) },
                   { title: 'Limit', kind: 'number', cell: (entry) => limitText(entry.ACLOGONVIOLLIMIT) },
-                  unlocking((entry: { ACLOGONNAME: string }) => entry.ACLOGONNAME),
+                  unlocking(
+                    (entry: Accesscodes['ACLOGONINFO'][number]) => entry.ACLOGONNAME,
+                    (entry) => entry.ACLOGONVIOLCOUNT > 0,
+                  ),
                 ]}
               />
             )
@@ -70,7 +74,10 @@ export function AccesscodesTab({ usercode }: { usercode: string }): VNode {
                   { title: 'State', cell: (entry) => <Suspension of={entry} /> },
                   { title: 'Count', kind: 'number', cell: (entry) => figure(entry.ACVIOLCOUNT) },
                   { title: 'Limit', kind: 'number', cell: (entry) => limitText(entry.ACVIOLLIMIT) },
-                  unlocking((entry: { ACVIOLNAME: string }) => entry.ACVIOLNAME),
+                  unlocking(
+                    (entry: Accesscodes['ACVIOLINFO'][number]) => entry.ACVIOLNAME,
+                    (entry) => entry.ACSUSPENDED || entry.ACVIOLCOUNT > 0,
+                  ),
                 ]}
               />
             )

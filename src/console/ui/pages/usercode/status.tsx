@@ -4,7 +4,8 @@ import { CounterState, isWaiting } from '../../parts/counter-state';
 import { Opens } from '../../parts/dialog';
 import { Icon, type IconName } from '../../parts/icon';
 import { Facts, Notice, type Tone } from '../../parts/layout';
-import { AddressLink, Name, Time, TimeLeft, usercodeOf } from '../../parts/text';
+import { suggest } from '../../parts/suggestions';
+import { AddressLink, Name, NameLink, Time, TimeLeft, usercodeOf } from '../../parts/text';
 import { UnlockDialog } from '../../parts/unlock-dialog';
 import { admin } from '../../state/api';
 import { now } from '../../state/clock';
@@ -26,7 +27,8 @@ export function Status({ of: view, entries }: { of: Usercode; entries: AuditEntr
   const [worst, ...others] = view.counters.filter((each) => each.locked || each.failures > 0).sort(worstFirst);
   const lastAttempt = entries?.find(({ type }) => type.startsWith('attempt.'));
   const lastLogin = entries?.find(({ type }) => type === 'attempt.succeeded');
-  const { tone, icon, title, line } = verdictOf(view, worst, entries?.length === 0);
+  const unseen = entries?.length === 0 && !worst && !view.registered;
+  const { tone, icon, title, line } = verdictOf(view, worst, unseen);
   const stuck = worst !== undefined && (worst.locked || isWaiting(worst));
   const verb = stuck ? 'Unlock' : 'Clear failures';
   const dialog = (
@@ -54,6 +56,7 @@ export function Status({ of: view, entries }: { of: Usercode; entries: AuditEntr
         )}
       </div>
       <div class="body">
+        {unseen && <Lookalikes usercode={usercode} />}
         {lastAttempt && <OtherObstacles usercode={usercode} attempt={lastAttempt} />}
         <Facts
           of={[
@@ -63,10 +66,8 @@ export function Status({ of: view, entries }: { of: Usercode; entries: AuditEntr
             ['Last failure', worst && <Time at={worst.lastFailureAt} />],
             ['From', worst?.lastAddress && <AddressLink of={worst.lastAddress} />],
             ['Last success', lastLogin && <Time at={lastLogin.at} />],
-            [
-              'Policy',
-              view.policy ? <a href={to`/policies/${view.policy}`}>{isolated(view.policy)}</a> : 'None of its own',
-            ],
+            ['Policy', view.policy && <NameLink of={view.policy} href={to`/policies/${view.policy}`} />],
+            ['Groups', view.groups.length > 0 && <Name of={view.groups.join(', ')} />],
           ]}
         />
         {others.length > 0 && (
@@ -74,7 +75,7 @@ export function Status({ of: view, entries }: { of: Usercode; entries: AuditEntr
             {others.map((counter, index) => (
               <li key={index}>
                 <div>
-                  {plural(counter.failures, 'failure')} under {counter.rule}
+                  {plural(counter.failures, 'failure')} under rule {counter.rule}
                   <small>{counter.detector === 'user' ? scopeOf(counter) : <Name of={counter.subject} />}</small>
                 </div>
                 <CounterState of={counter} />
@@ -94,7 +95,7 @@ function worstFirst(a: Counter, b: Counter): number {
 }
 
 function verdictOf(view: Usercode, worst: Counter | undefined, unseen: boolean): Verdict {
-  const { suspension, allowFrom, allowUntil, registered } = view;
+  const { suspension, allowFrom, allowUntil } = view;
   if (suspension) {
     return {
       tone: 'bad',
@@ -121,7 +122,7 @@ function verdictOf(view: Usercode, worst: Counter | undefined, unseen: boolean):
   if (worst?.locked) return { tone: 'bad', icon: 'lock', title: 'Locked', line: until(worst.lockedUntil) };
   if (worst && isWaiting(worst))
     return { tone: 'warn', icon: 'clock', title: 'Has to wait', line: until(worst.delayedUntil) };
-  if (unseen && !worst && !registered) {
+  if (unseen) {
     return {
       tone: 'plain',
       icon: 'search',
@@ -139,6 +140,24 @@ function until(end: string | null, otherwise = 'somebody unlocks it'): Component
     <>
       Until <Time at={end} /> · <TimeLeft until={end} />
     </>
+  );
+}
+
+function Lookalikes({ usercode }: { usercode: string }): VNode | null {
+  const { data = [] } = useLoad(usercode, () => suggest(usercode));
+  const links = [...new Map(data.map(({ href, text }) => [href, text]))].slice(0, 3);
+  if (links.length === 0) return null;
+  return (
+    <Notice tone="plain">
+      Did you mean{' '}
+      {links.map(([href, text], index) => (
+        <span key={href}>
+          {index > 0 && ' or '}
+          <NameLink of={text} href={href} />
+        </span>
+      ))}
+      ?
+    </Notice>
   );
 }
 
@@ -172,7 +191,9 @@ function OtherObstacles({ usercode, attempt }: { usercode: string; attempt: Audi
           tone="warn"
           actions={<a href={withQuery(to`/locks`, { detector, q })}>Open this lock</a>}
         >
-          Their {detectorLabel(detector).toLowerCase()} <Name of={q} /> is locked, <TimeLeft until={lockedUntil} />.
+          Their {detectorLabel(detector).toLowerCase()}{' '}
+          <Name of={detector === 'accesscode' ? q.slice(q.indexOf('|') + 1) : q} /> is locked:{' '}
+          <TimeLeft until={lockedUntil} />.
         </Notice>
       ))}
     </>
