@@ -33,7 +33,11 @@ export function useConsole() {
   beforeAll(async () => {
     execFileSync(process.execPath, [join(__dirname, '../../src/console/bundle.mjs'), build()]);
     database = await createTestDatabase();
-    running = await startProcess({ databaseUrl: database.url });
+    running = await startProcess({
+      databaseUrl: database.url,
+      args: ['serve', '--module', join(__dirname, 'console-extension.cjs')],
+      env: { LOCKWARD_WEBHOOK_HOSTS: '127.0.0.1' },
+    });
     browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
   });
   afterEach(async () => {

@@ -1,4 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { eventually } from '../support/eventually';
 import { loginsOn } from '../support/logins';
 import { useConsole } from './console-browser';
@@ -223,6 +225,48 @@ test('a new key is shown once and can be revoked, and a group gets its policy', 
   await expectText(page.getByRole('table', { name: 'Groups' }), /staff\s+for-groups/);
 });
 
+test("a module's detector and preset appear by themselves", async () => {
+  await service.put('/v1/admin/servers/shop/config', { rules: { till: { detector: 'shopTill', limit: 1 } } });
+  await logins.fail({ server: 'shop', subjects: { shopTill: 'till-7' } });
+  const page = await open('/console/locks', { role: 'admin' });
+  await page.getByLabel('Detector').selectOption({ label: 'Shop till' });
+  await page.getByRole('button', { name: /Unlock .till-7/ }).click();
+  await button(page.getByRole('dialog'), 'Unlock').click();
+  await expectText(page.getByRole('main'), 'Nothing locked matches');
+
+  await page.getByRole('link', { name: 'Server config' }).click();
+  await page.getByLabel('Start from').selectOption({ label: 'Our shops' });
+  await page.getByLabel('tries').fill('2');
+  await expectText(page.getByRole('main'), 'The 2nd wrong password locks for 5 minutes. So do the 4th, the 6th');
+});
+
+test('a new webhook shows its secret, delivers a test and can be switched off', async () => {
+  let received = 0;
+  const receiver = createServer((_request, response) =>
+    response.setHeader('connection', 'close').end(() => received++),
+  );
+  await new Promise<void>((resolve) => receiver.listen(0, '127.0.0.1', resolve));
+  const url = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}/hook`;
+  try {
+    const page = await open('/console/webhooks', { role: 'admin' });
+    await button(page, 'New webhook').click();
+    await page.getByLabel('URL').fill(url);
+    await button(page, 'Create webhook').click();
+    await expectText(page.getByRole('dialog'), 'whsec_');
+    await button(page, 'Done').click();
+    await page.getByRole('link', { name: url }).click();
+    await button(page, 'Send a test').click();
+    await eventually(() => received > 0);
+    await expectText(page.getByRole('table', { name: 'Deliveries' }), 'webhook.tested');
+    await button(page, 'Edit').click();
+    await page.getByLabel('State').selectOption('false');
+    await button(page, 'Save').click();
+    await expectText(page.locator('.facts'), /State\s+Off/);
+  } finally {
+    receiver.close();
+  }
+});
+
 test('markup, paths and control characters in names stay text on every page that shows them', async () => {
   const markup = '<img src=x>';
   await logins.fail({ usercode: markup, address: '192.0.2.50', userAgent: '<b>bold</b>\u202eright' }, 5);
@@ -265,11 +309,11 @@ test('an outage shows as an error with a way to try again, and a surge as a bann
   const page = await open('/console/keys', { role: 'auditor', refused: ['ERR_INTERNET_DISCONNECTED'] });
   await expectText(page.getByRole('main'), 'Does everything');
   await page.context().setOffline(true);
-  await page.getByRole('link', { name: 'Webhooks' }).click();
+  await page.getByRole('link', { name: 'Usercodes' }).click();
   await expectText(page.getByRole('alert'), 'The service does not answer');
   await page.context().setOffline(false);
   await button(page, 'Try again').click();
-  await expectText(page.getByRole('main'), 'No webhooks yet');
+  await expectText(page.getByRole('main'), /Organisation|No usercode with settings/);
 
   await service.put('/v1/admin/surge/settings', { threshold: 2 });
   await logins.fail((index) => ({ usercode: `surge-${index}`, address: `198.51.100.${index + 1}` }), 3);

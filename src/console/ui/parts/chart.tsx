@@ -110,6 +110,7 @@ function optionsOf(
         ...axis,
         show: apart !== undefined,
         scale: 'right',
+        // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- uPlot declares Side, but has no such object
         side: 1,
         size: 14 + 7 * yText(highestApart).length,
         stroke: colourOf(apart?.colour ?? 'muted'),

@@ -26,7 +26,7 @@ interface DialogProps {
   confirm: string;
   danger?: boolean;
   /** The dialog closes once this succeeds, and shows the error otherwise. Without it, there is nothing to cancel. */
-  onConfirm?: () => Promise<unknown>;
+  onConfirm?: () => unknown;
   children?: ComponentChildren;
 }
 

@@ -19,7 +19,7 @@ export function Name({ of, whole = false }: { of: string; whole?: boolean }): VN
 }
 
 export function None(): VNode {
-  return <span class="muted">–</span>;
+  return <span class="muted none">–</span>;
 }
 
 export function NameLink({ of, href }: { of: string; href: string }): VNode {

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Rules } from '../../../../client';
 import { ChangeList } from '../../parts/change-list';
 import { Dialog, openDialog, Opens } from '../../parts/dialog';
-import { Card, chosen, Empty, Notice, Page, Views } from '../../parts/layout';
+import { Badge, Card, chosen, Empty, Notice, Page, Views } from '../../parts/layout';
 import { Failure, Loaded } from '../../parts/loaded';
 import { toast } from '../../parts/toast';
 import { useAction, useLoad } from '../../state/loading';
@@ -100,6 +100,7 @@ function Editor({ target, first }: { target: Target; first: Version }): VNode {
     }
   };
 
+  const warnings = preview.data?.warnings.length ?? 0;
   const server = { config: draft, common: target.kind === 'common', onChanges: edit };
   return (
     <>
@@ -128,7 +129,10 @@ function Editor({ target, first }: { target: Target; first: Version }): VNode {
       {(changes.length > 0 || base.etag === null) && (
         <div class="dock">
           <Failure error={error} />
-          <span>{base.etag === null ? 'Not stored yet' : plural(changes.length, 'unsaved change')}</span>
+          <span>
+            {base.etag === null ? 'Not stored yet' : plural(changes.length, 'unsaved change')}{' '}
+            {warnings > 0 && <Badge tone="warn">{plural(warnings, 'warning')}</Badge>}
+          </span>
           {changes.length > 0 && (
             <button type="button" onClick={() => run(async () => adopt(await storedVersion(target)))}>
               Discard
@@ -144,10 +148,9 @@ function Editor({ target, first }: { target: Target; first: Version }): VNode {
 }
 
 function ConflictDialog({ base, theirs, combine }: { base: Version; theirs: Version; combine: () => void }): VNode {
-  const confirm = (): Promise<void> => {
+  const confirm = (): void => {
     combine();
     toast('Combined, and not saved yet. Check it, then save.');
-    return Promise.resolve();
   };
   return (
     <Dialog title="Somebody else saved first" confirm="Combine with my changes" onConfirm={confirm}>

@@ -96,8 +96,10 @@ export function sentenceOf(failures: readonly Consequence[]): string {
 
   const differing = later.filter((each, index) => !isAlike(each, later[index - 1] ?? first));
   if (differing.length === 0) {
-    const counts = later.slice(0, 3).map(({ count }) => `the ${ordinal(count)}`);
-    return `${opening} So ${later.length > 1 ? 'do' : 'does'} ${later.length > 3 ? `${counts.join(', ')} and so on` : listed(counts)}.${ending}`;
+    const counts = later.map(({ count }) => `the ${ordinal(count)}`);
+    const inARow = later.length > 1 && later.at(-1)?.count === first.count + later.length;
+    if (inARow) return `${opening} So does each further one up to ${counts.at(-1) ?? ''}, the last simulated.${ending}`;
+    return `${opening} So ${later.length > 1 ? 'do' : 'does'} ${listed(counts.slice(0, 3))}.${ending}`;
   }
   const firstLock = differing.find(({ locked }) => locked);
   const told = differing.filter((each, index) => index === 0 || each === firstLock || index === differing.length - 1);

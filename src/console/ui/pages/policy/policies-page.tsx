@@ -75,7 +75,7 @@ export function PoliciesPage(): VNode {
 function contents<Item>(policyOf: (item: Item) => Policy): Column<Item>[] {
   return [
     { title: 'Preset', cell: (item) => policyOf(item).preset ?? <None /> },
-    { title: 'Rules that it sets', cell: (item) => Object.keys(policyOf(item).rules).join(', ') || <None /> },
+    { title: 'Own rules', cell: (item) => Object.keys(policyOf(item).rules).join(', ') || <None /> },
   ];
 }
 
@@ -97,10 +97,10 @@ function Create(props: CreateProps): VNode | null {
 
 function NameDialog({ what, hint, section }: CreateProps): VNode {
   const [name, setName] = useState('');
-  const open = (): Promise<void> =>
-    name.trim() === ''
-      ? Promise.reject(new Error('The name must not be blank.'))
-      : Promise.resolve(navigate(to`/${section}/${name.trim()}`));
+  const open = (): void => {
+    if (name.trim() === '') throw new Error('The name must not be blank.');
+    navigate(to`/${section}/${name.trim()}`);
+  };
   return (
     <Dialog title={`New ${what}`} confirm="Continue" onConfirm={open}>
       <TextField label="Name" hint={hint} value={name} onValue={setName} required />

@@ -131,7 +131,7 @@ function NewRuleDialog({ add }: { add: (name: string, detector: string) => void 
   const [name, setName] = useState('');
   const [detector, setDetector] = useState('user');
   return (
-    <Dialog title="Add a rule" confirm="Add" onConfirm={() => Promise.resolve(add(name.trim(), detector))}>
+    <Dialog title="Add a rule" confirm="Add" onConfirm={() => add(name.trim(), detector)}>
       <TextField label="Name" hint="Letters, digits, - and _." value={name} onValue={setName} maxLength={64} required />
       <Field label="Detector" hint="Whose attempts it counts.">
         {(labelled) => <DetectorSelect {...labelled} value={detector} onValue={setDetector} />}
