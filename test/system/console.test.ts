@@ -237,6 +237,7 @@ test("a module's detector and preset appear by themselves", async () => {
   await page.getByRole('link', { name: 'Server config' }).click();
   await page.getByLabel('Start from').selectOption({ label: 'Our shops' });
   await page.getByLabel('tries').fill('2');
+  await button(page, 'Use the preset alone').click();
   await expectText(page.getByRole('main'), 'The 2nd wrong password locks for 5 minutes. So do the 4th, the 6th');
 });
 

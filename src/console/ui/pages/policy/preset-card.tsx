@@ -1,19 +1,24 @@
 import type { VNode } from 'preact';
 import type { PolicyInput, PresetSetting } from '../../../../client';
 import { Field, Select, SelectField, TidiedText, type Options } from '../../parts/fields';
-import { Card } from '../../parts/layout';
+import { Card, Notice } from '../../parts/layout';
 import { Loaded } from '../../parts/loaded';
 import { admin, everyItem } from '../../state/api';
 import { useLoad } from '../../state/loading';
 import { may } from '../../state/session';
 import { plainValue, without } from '../../text/changes';
+import { isolated, listed } from '../../text/words';
 import { numberIn, wordIn } from './rule-fields';
 
-type Choice = Pick<PolicyInput, 'preset' | 'settings'>;
-
-export function PresetCard({ value, onValue }: { value: Choice; onValue: (choice: Choice) => void }): VNode {
+export function PresetCard({ value, onValue }: { value: PolicyInput; onValue: (changes: PolicyInput) => void }): VNode {
   const presets = useLoad('presets', () => everyItem(admin().presets));
   const settings = value.settings ?? {};
+  const adjusted = Object.keys(value.rules ?? {});
+  const removal = may('change') && (
+    <button type="button" class="small" onClick={() => onValue({ rules: {} })}>
+      Use the preset alone
+    </button>
+  );
   return (
     <Card title="Preset" about="Start from a standard or another system, in its own terms.">
       <Loaded from={presets}>
@@ -28,6 +33,11 @@ export function PresetCard({ value, onValue }: { value: Choice; onValue: (choice
                 onValue={(name) => onValue({ preset: name || undefined, settings: name ? {} : undefined })}
                 options={[['', 'No preset'], ...all.map(({ name, title }) => [name, title] as const)]}
               />
+              {preset && adjusted.length > 0 && (
+                <Notice tone="plain" actions={removal}>
+                  What is set below for {listed(adjusted.map(isolated))} comes before the preset.
+                </Notice>
+              )}
               {preset && preset.settings.length > 0 && (
                 <div class="form">
                   {preset.settings.map((setting) => {
