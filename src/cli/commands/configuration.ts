@@ -10,6 +10,8 @@ import { count, flatten, plain } from '../terminal/words';
 
 const FORMATS = ['hcl-compass', 'makeuser'] as const;
 const DRY_RUN = ['--dry-run', 'tell what would change, and store nothing'] as const;
+/** The title of a change has these already. */
+const NAMING_FIELDS = ['name', 'usercode', 'accesscode'];
 
 interface ApplyOptions extends JsonOption {
   readonly dryRun?: true;
@@ -90,7 +92,7 @@ function describe({ section, name, before, after }: ImportReport['changes'][numb
     );
   const [was, is] = [valuesOf(before), valuesOf(after)];
   const fields = [...new Set([...was.keys(), ...is.keys()])]
-    .filter((path) => was.get(path) !== is.get(path))
+    .filter((path) => was.get(path) !== is.get(path) && !NAMING_FIELDS.includes(path))
     .map(
       (path) => `    ${path}: ${before === null ? '' : `${was.get(path) ?? '(none)'} -> `}${is.get(path) ?? '(none)'}`,
     );
