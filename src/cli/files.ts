@@ -36,7 +36,10 @@ export async function save(file: string, content: AsyncIterable<Uint8Array> | It
   const existing = await stat(file).catch(() => undefined);
   try {
     // A device or a named pipe must not be replaced.
-    if (existing && !existing.isFile()) return await pipeline(content, createWriteStream(file));
+    if (existing && !existing.isFile()) {
+      await pipeline(content, createWriteStream(file));
+      return;
+    }
     const target = existing ? await realpath(file) : file;
     const draft = `${target}.${process.pid}.partial`;
     try {
