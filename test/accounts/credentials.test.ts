@@ -459,6 +459,13 @@ describe('administration', () => {
     await logIn(email, replaced.password);
   });
 
+  it("revokes the application passwords that a device's old password made, when it is replaced", async () => {
+    const { email, password: stolen } = ok(await service.post('/v1/admin/devices'));
+    const left = ok(await (await logIn(email, stolen)).post('app-passwords', { password: stolen, name: 'way back' }));
+    ok(await service.post(`/v1/admin/devices/${email}/password`));
+    expect((await client().post('login/app-password', { email, password: left.password })).status).toBe(401);
+  });
+
   it('lets application passwords log in without a second factor, until each expires or is revoked', async () => {
     const user = await newUser();
     await enrol(user);

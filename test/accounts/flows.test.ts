@@ -104,6 +104,18 @@ describe('signing up', () => {
     expect(ok(await (await logIn(email, NEW_PASSWORD)).get('me')).firstName).toBeNull();
   });
 
+  it("drops a stranger's password even if the owner signs up while the account is disabled", async () => {
+    const email = freshEmail();
+    await register(email, PASSWORD);
+    await mail.token(email, 'verify-email');
+    ok(await service.patch(`/v1/admin/accounts/${email}`, { enabled: false }));
+    await register(email, NEW_PASSWORD);
+    ok(await service.patch(`/v1/admin/accounts/${email}`, { enabled: true }));
+    ok(await client().post('resend-verification', { email }));
+    ok(await client().post('verify-email', { token: await mail.token(email, 'verify-email') }));
+    expect((await client().login(email, PASSWORD)).status).toBe(401);
+  });
+
   it('takes the same sign-up several times at once for one', async () => {
     const email = freshEmail();
     expect(statuses(await Promise.all([1, 2, 3].map(() => register(email))))).toEqual([200, 200, 200]);
@@ -229,10 +241,37 @@ describe('logging in', () => {
     expect((await client().login(user.email)).status).toBe(423);
   });
 
-  it("counts a stale client's one wrong password once", async () => {
+  it('locks at the fifth of the same wrong password, and counts a stale application password once', async () => {
     const email = await signUp();
-    for (let count = 0; count < 7; count++) expect((await client().login(email, 'stale')).status).toBe(401);
-    expect((await usercode(email)).failures).toBe(1);
+    const [person, program] = [client(), client()];
+    const replies: any[] = [];
+    for (let count = 0; count < 5; count++) {
+      expect((await program.post('login/app-password', { email, password: 'stale' })).status).toBe(401);
+      replies.push(await person.login(email, 'wrongpassword'));
+    }
+    expect(statuses(replies)).toEqual([401, 401, 401, 401, 423]);
+    expect((await usercode(email)).failures).toBe(6);
+  });
+
+  it('gives a suspended name the lock of an unknown one after a burst, at recovery too', async () => {
+    const suspended = await signUp();
+    ok(await service.put(`/v1/admin/usercodes/${suspended}`, { attributes: { SUSPENDED: true, SUSPENDEDCODE: 1 } }));
+    const verify = jest.spyOn(argon2, 'verify');
+    for (const email of [freshEmail(), suspended]) {
+      verify.mockClear();
+      const replies = await Promise.all(Array.from({ length: 16 }, (_, index) => client().login(email, `no-${index}`)));
+      expect(Math.max(...replies.map(({ body }) => body.remainingTime ?? 0))).toBe(60);
+      expect([verify.mock.calls.length, (await usercode(email)).failures]).toEqual([5, 5]);
+      const answers = [{ question: 'first-dish', answer: 'Dal' }];
+      expect((await client().post('recover', { email, answers })).status).toBe(423);
+    }
+  });
+
+  it('answers the right password of a blocked name like a wrong one', async () => {
+    const email = await signUp();
+    ok(await service.put('/v1/admin/server-config', { block: { usercodes: [email] } }));
+    expect(await client().login(email)).toMatchObject({ status: 401, body: WRONG });
+    ok(await service.put('/v1/admin/server-config', {}));
   });
 
   it('gives unknown, unverified, disabled, suspended and expired names the replies and the work of a real one', async () => {

@@ -65,7 +65,7 @@ export class AccountsController {
   }
 
   @Post('devices/:email/password')
-  @Operation("Replace a device's password, and end its sessions", DeviceWithPassword)
+  @Operation("Replace a device's password, and end its sessions and application passwords", DeviceWithPassword)
   replacePassword(@EmailParam() email: string, @Caller() actor: Actor): Promise<DeviceWithPassword> {
     return this.directory.replaceDevicePassword(email, actor);
   }

@@ -22,6 +22,7 @@ import { DEVICE_DOMAIN, mailAddressOf } from '../account/mail-address';
 import { Hasher } from '../passwords/hasher';
 import { Sessions } from '../sessions/sessions';
 import type { AccountChanges, AccountsQuery, DeviceWithPassword, NewAccount } from './administration.dto';
+import { AppPasswords } from './app-passwords';
 
 const NEXT_SERIAL: Statement = {
   name: 'accounts.next-serial',
@@ -39,6 +40,7 @@ export class Directory {
     private readonly events: EventBus,
     private readonly accounts: Accounts,
     private readonly sessions: Sessions,
+    private readonly appPasswords: AppPasswords,
     private readonly hasher: Hasher,
   ) {}
 
@@ -80,6 +82,7 @@ export class Directory {
     });
   }
 
+  /** It is a device's reset, so the application passwords that the old password could have made go too. */
   async replaceDevicePassword(email: string, actor: Actor): Promise<DeviceWithPassword> {
     const { password, passwordHash } = await this.generatePassword();
     return this.accounts.manage(email, async (account, transaction) => {
@@ -87,6 +90,7 @@ export class Directory {
       await this.accounts.update(transaction, account, { passwordHash });
       await this.accounts.announce(transaction, 'password-changed', account, { actor });
       await this.sessions.revoke(transaction, account, 'password-changed', { actor });
+      await this.appPasswords.revokeAll(transaction, account, { actor });
       return Object.assign(viewOf(account), { password });
     });
   }

@@ -4,7 +4,7 @@ import { Problem, type Actor } from '../../platform';
 import { DetailedProblem } from '../http/error-bodies';
 import { tooBusy } from '../passwords/gate';
 import { AccountSettings } from '../settings';
-import { isBar, isOfClient, locked, refusalOf, tooMany } from './refusals';
+import { isBar, isOfClient, locked, refusalOf } from './refusals';
 
 /** One secret that somebody presents. */
 export interface Claim<Proof> {
@@ -40,21 +40,29 @@ export class Checkpoint {
     const request = { ...claim.attempt, address, userAgent };
     const decision = await this.attempts.ask(request, actor);
     if (decision.decision === 'deny') throw await this.refusal(claim, request, decision);
+    const { proof, standing } = await this.check(claim, decision.attemptId);
+    if (proof === null) throw this.failure(claim, standing);
+    return { proof, deviceToken: standing.deviceToken };
+  }
 
+  private async check<Proof>(
+    claim: Claim<Proof>,
+    attemptId: string,
+  ): Promise<{ proof: Proof | null; standing: OutcomeReply }> {
+    const { actor } = claim.by;
     let proof: Proof | null;
     try {
       proof = await claim.verify();
     } catch (error) {
-      await this.attempts.report(decision.attemptId, 'cancelled', actor).catch(() => undefined);
+      await this.attempts.report(attemptId, 'cancelled', actor).catch(() => undefined);
       throw error;
     }
     const standing = await this.attempts
-      .report(decision.attemptId, proof === null ? 'failure' : 'success', actor)
+      .report(attemptId, proof === null ? 'failure' : 'success', actor)
       .catch((error: unknown) => {
         throw error instanceof Problem && error.getStatus() === 410 ? tooBusy() : error;
       });
-    if (proof === null) throw this.failure(claim, standing);
-    return { proof, deviceToken: standing.deviceToken };
+    return { proof, standing };
   }
 
   private failure(claim: Claim<unknown>, standing: OutcomeReply): Problem {
@@ -70,12 +78,16 @@ export class Checkpoint {
 
   /**
    * Only real names get suspended. A name that answered "wrong" for ever and never locked would give that away, so the
-   * try counts as the wrong secret that it is made to look like. No secret is checked.
+   * try counts as the wrong secret that it is made to look like, and takes its turn like one. No secret is checked.
    */
   private async disguiseBar(claim: Claim<unknown>, request: AttemptRequest): Promise<Problem> {
-    const before = await this.attempts.record(request, 'cancelled', claim.by.actor);
-    if (before.locked) return this.unlessHidden(claim, locked(before.retryAfterSeconds));
-    if (before.retryAfterSeconds !== null) return this.unlessHidden(claim, tooMany(before.retryAfterSeconds));
+    const decision = await this.attempts.ask(request, claim.by.actor, { despiteClosures: true });
+    if (decision.decision === 'allow') {
+      const verify = (): Promise<null> => Promise.resolve(claim.decoy?.()).then(() => null);
+      return this.failure(claim, (await this.check({ ...claim, verify }, decision.attemptId)).standing);
+    }
+    if (!isBar(decision)) return this.refusal(claim, request, decision);
+    // A name on the block list counts nowhere.
     await claim.decoy?.();
     return this.failure(claim, await this.attempts.record(request, 'failure', claim.by.actor));
   }

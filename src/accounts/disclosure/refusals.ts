@@ -34,7 +34,7 @@ export function locked(seconds: number | null): Problem {
   return wait(423, error, 'Too many failed attempts.', seconds);
 }
 
-export function tooMany(seconds: number | null): Problem {
+function tooMany(seconds: number | null): Problem {
   return wait(429, 'Too many requests', 'Too many attempts.', seconds);
 }
 

@@ -34,7 +34,7 @@ export class PasswordLogin {
     const passed = await this.floor.onFailure(() =>
       this.checkpoint.pass({
         by,
-        attempt: { usercode, authenticator: 'password', deviceToken, secretHash: this.hasher.secretHash(password) },
+        attempt: { usercode, authenticator: 'password', deviceToken },
         verify: async () => {
           const account = await this.accounts.findUsable(usercode);
           return (await this.hasher.verify(account?.passwordHash, password)) ? account : null;

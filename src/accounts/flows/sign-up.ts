@@ -128,11 +128,11 @@ export class SignUp {
     samePassword: boolean,
   ): Promise<void> {
     const account = await this.accounts.lock(transaction, { email });
-    if (!account?.enabled) return;
+    if (!account) return;
     if (isPending(account) && !samePassword) {
       await this.accounts.update(transaction, account, { passwordHash: null, firstName: null, lastName: null });
     }
-    if (!mayMail) return;
+    if (!mayMail || !account.enabled) return;
     if (account.emailVerified) await this.outbox.post(transaction, account, ALREADY_REGISTERED);
     else await this.linkMailer.verification(transaction, account);
   }

@@ -52,7 +52,10 @@ export class Hasher implements OnModuleInit {
     return stored.startsWith(IMPORTED);
   }
 
-  /** An attempt's `secretHash`, by which a stale client's one wrong password counts once. */
+  /**
+   * An attempt's `secretHash`, by which a stale client's one wrong password counts once. Only for generated passwords:
+   * it is a fast hash, and a failed one is stored, be it a near miss or the right password of a disabled account.
+   */
   secretHash(secret: string): string {
     const { key } = this.keyring.current('accounts.secret-hash');
     return createHmac('sha256', key).update(secret).digest('base64url').slice(0, 22);

@@ -60,18 +60,23 @@ export class Recovery {
         by,
         attempt: { action: 'recover', authenticator: 'recovery-answer', usercode, subjects: { account: usercode } },
         verify: async () => {
-          const wait = await this.locks.secondsLeft(usercode);
-          if (wait !== undefined && !this.settings.hideLocks) throw locked(wait);
-          const account = wait === undefined ? await this.accounts.findUsable(usercode) : null;
+          const account = (await this.isOpen(usercode)) ? await this.accounts.findUsable(usercode) : null;
           return (await this.hasher.verify(account?.recoveryHash, secret)) ? account : null;
         },
         wrong: WRONG,
-        decoy: () => this.hasher.verify(null, secret),
+        decoy: () => this.isOpen(usercode).then(() => this.hasher.verify(null, secret)),
       }),
     );
     return this.accounts.change(proof, async (account, transaction) => {
       if (account.recoveryHash !== proof.recoveryHash) throw new Problem(...WRONG);
       return { token: await this.tokens.issue(transaction, account, 'reset') };
     });
+  }
+
+  /** A lock rejects with its 423, unless locks are hidden. */
+  private async isOpen(usercode: string): Promise<boolean> {
+    const wait = await this.locks.secondsLeft(usercode);
+    if (wait !== undefined && !this.settings.hideLocks) throw locked(wait);
+    return wait === undefined;
   }
 }

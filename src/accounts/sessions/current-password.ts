@@ -14,10 +14,9 @@ export class CurrentPassword {
   ) {}
 
   async require({ account, sessionId }: Login, { password, deviceToken }: WithPassword, by: Visitor): Promise<void> {
-    const secretHash = this.hasher.secretHash(password);
     await this.checkpoint.pass({
       by,
-      attempt: { usercode: account.email, authenticator: 'password', session: sessionId, deviceToken, secretHash },
+      attempt: { usercode: account.email, authenticator: 'password', session: sessionId, deviceToken },
       verify: async () => ((await this.hasher.verify(account.passwordHash, password)) ? account : null),
       wrong: [403, 'Current password is wrong'],
     });

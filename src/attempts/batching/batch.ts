@@ -31,7 +31,8 @@ export class Batch {
   ask(job: AskJob, hearing: Hearing): Result {
     const { attempt, policy } = hearing;
     const { actor } = job;
-    const ruling = hearing.ask(this.ledger, this.signer.claimsOf(attempt.usercode, job.input.deviceToken));
+    const claims = this.signer.claimsOf(attempt.usercode, job.input.deviceToken);
+    const ruling = hearing.ask(this.ledger, claims, job.despiteClosures);
     this.noteLocks(hearing, actor);
     if (ruling.kind === 'full') return { kind: 'waiting', job, hearing, counter: ruling.counter };
     if (ruling.kind === 'refused') {

@@ -17,6 +17,7 @@ export interface AskJob extends Call<Decision> {
   readonly input: AttemptInput;
   readonly waitUntil: number;
   readonly isGone: (() => boolean) | undefined;
+  readonly despiteClosures?: boolean;
 }
 
 export interface ReportJob extends Call<OutcomeReply> {

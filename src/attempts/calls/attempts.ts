@@ -13,6 +13,8 @@ export interface AskOptions {
   readonly maxWaitSeconds?: number;
   /** Tells whether the caller has left. Nobody would report the outcome then, so no reservation is kept. */
   readonly isGone?: () => boolean;
+  /** Leaves suspension and validity dates aside, to disguise them. The caller must then check no real secret. */
+  readonly despiteClosures?: boolean;
 }
 
 /** The two calls around every check of a secret. Bad input rejects with a `Problem`. */
@@ -27,13 +29,13 @@ export class Attempts {
   ask(
     request: AttemptRequest,
     actor: Actor,
-    { maxWaitSeconds = MAX_WAIT_SECONDS, isGone }: AskOptions = {},
+    { maxWaitSeconds = MAX_WAIT_SECONDS, isGone, despiteClosures }: AskOptions = {},
   ): Promise<Decision> {
     return new Promise((resolve, reject) => {
       const input = this.referee.read(request);
       const startedAt = performance.now();
       const waitUntil = startedAt + maxWaitSeconds * 1000;
-      this.queue.submit({ kind: 'ask', input, actor, startedAt, waitUntil, isGone, resolve, reject });
+      this.queue.submit({ kind: 'ask', input, actor, startedAt, waitUntil, isGone, despiteClosures, resolve, reject });
     });
   }
 

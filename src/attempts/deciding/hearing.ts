@@ -60,9 +60,9 @@ export class Hearing {
     if (this.attempt.usercode !== undefined) subjects.add(subjectKey('user', this.attempt.usercode));
   }
 
-  ask(ledger: Ledger, claims: DeviceClaims | undefined): Ruling {
+  ask(ledger: Ledger, claims: DeviceClaims | undefined, despiteClosures = false): Ruling {
     const views = this.views(ledger, claims);
-    const bar = this.bar(ledger.now);
+    const bar = despiteClosures && this.blockedBy === undefined ? undefined : this.bar(ledger.now);
     const admission = admit(ledger, this.caseOf(views), bar);
     if (admission.kind === 'full') return admission;
     if (admission.kind === 'refused') {
