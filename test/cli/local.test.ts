@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { eventually } from '../support/eventually';
 import { clientOf } from '../support/http';
-import { spawnLockward, startProcess } from '../support/process';
+import { createTestDatabase, spawnLockward, startProcess } from '../support/process';
 import { run } from './run';
 
 const folders: string[] = [];
@@ -75,5 +75,15 @@ describe('lockward keys recover', () => {
     const folder = join(newFolder(), 'absent');
     const { code, stderr } = await run(['keys', 'recover'], { env: { LOCKWARD_DATA_DIR: folder } });
     expect([code, stderr, existsSync(folder)]).toEqual([1, expect.stringContaining('holds no database'), false]);
+  });
+
+  it('refuses a database that Lockward has never run on', async () => {
+    const database = await createTestDatabase();
+    const exit = await run(['keys', 'recover'], { env: { DATABASE_URL: database.url } }).finally(database.remove);
+    expect(exit).toMatchObject({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringContaining('Lockward has never run on it'),
+    });
   });
 });
