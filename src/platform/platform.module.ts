@@ -12,6 +12,7 @@ import { DATA_SOURCE } from './database/names';
 import { Revision } from './database/revision';
 import { EventBus } from './events/event-bus';
 import { ProblemFilter } from './http/problem.filter';
+import { QueryGuard } from './http/query.guard';
 import { ValidationPipe } from './http/validation.pipe';
 import { Keyring } from './keyring/keyring';
 import { StoredKey } from './keyring/stored-key.entity';
@@ -47,6 +48,7 @@ export class PlatformModule {
         ...SERVICES,
         KeyGuard,
         { provide: APP_GUARD, useExisting: KeyGuard },
+        { provide: APP_GUARD, useClass: QueryGuard },
         { provide: APP_PIPE, useClass: ValidationPipe },
         { provide: APP_FILTER, useClass: ProblemFilter },
       ],

@@ -190,7 +190,7 @@ describe('keys', () => {
     expect((await other.get('/v1/for/hot', undefined, { key })).body).toEqual({ name: 'shop', keyId: id });
     expect((await other.get(`/v1/admin/keys/${id}`)).body).toEqual({ id, name: 'shop', role: 'client', createdAt });
 
-    expect((await service.delete(`/v1/admin/keys/${id}`)).status).toBe(204);
+    expect(await service.delete(`/v1/admin/keys/${id}`)).toMatchObject({ status: 200, body: { deleted: true } });
     expect(await statusOf(other, '/v1/for/client', key)).toBe(401);
     expect(other.app.get(ApiKeys).isLive(id)).toBe(false);
     expectProblem(await service.delete(`/v1/admin/keys/${id}`), 404, 'id');

@@ -1,5 +1,5 @@
-import { Body, Controller, Delete, Get, HttpCode, Param, Post, Query, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { Body, Controller, Delete, Get, Param, Post, Query, Req } from '@nestjs/common';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { InjectRepository } from '@nestjs/typeorm';
 import { isUUID } from 'class-validator';
 import { IsNull, Repository } from 'typeorm';
@@ -57,11 +57,11 @@ export class KeysController {
 
   @Delete('keys/:id')
   @Allow('admin')
-  @HttpCode(204)
   @ApiOperation({ summary: 'Revoke an API key, at once and on every instance' })
-  @ApiNoContentResponse({ description: 'Revoked' })
-  revoke(@Param('id') id: string, @Caller() actor: Actor): Promise<void> {
-    return this.keys.revoke(id, actor);
+  @ApiOkResponse({ schema: { properties: { deleted: { type: 'boolean' } } } })
+  async revoke(@Param('id') id: string, @Caller() actor: Actor): Promise<{ deleted: true }> {
+    await this.keys.revoke(id, actor);
+    return { deleted: true };
   }
 
   @Get('me')
