@@ -13,9 +13,8 @@ export interface BoundCounter {
 export function mayUnlock(ledger: Ledger, { bound, key }: BoundCounter): boolean {
   const counter = ledger.counter(bound.subject, key);
   const idle = counter.failures.length === 0 && !counter.lock && !counter.delay;
-  return (
-    idle || bound.rule.mode === 'logOnly' || (bound.rule.adminUnlock && !counter.lock?.firm && !counter.delay?.firm)
-  );
+  const firm = [counter.lock, counter.delay].some((wait) => wait?.firm && !wait.logOnly);
+  return idle || (!firm && (bound.rule.adminUnlock || bound.rule.mode === 'logOnly'));
 }
 
 /** Lifts the lock and clears the count. It tells whether there was a lock. */

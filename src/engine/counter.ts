@@ -84,8 +84,8 @@ export function waitEnd(counter: Counter, rule: Rule, reason: WaitReason): numbe
 export function fail(counter: Counter, rule: Rule, failure: Failure): Counter {
   const failures = append(counter.failures, failure, rule.forgiveRepeats);
   const penalty = penaltyAt(rule, total(failures));
-  // A `logOnly` lock lets through the failures that a real one would have stopped, so they must not prolong it.
-  if (!penalty || counter.lock?.logOnly) return { ...counter, failures };
+  // A `logOnly` rule lets through the failures that a lock would have stopped, so they must not prolong it.
+  if (!penalty || counter.lock?.logOnly || (counter.lock && rule.mode === 'logOnly')) return { ...counter, failures };
   const length = penalty.seconds === Infinity ? null : milliseconds(penalty.seconds);
   const wait: Wait = {
     at: failure.at,

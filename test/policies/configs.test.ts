@@ -55,6 +55,17 @@ describe('server configs', () => {
     expect((await ask(attempt)).retryAfterSeconds).toBeGreaterThan(4900);
   });
 
+  it('lets a spell of logOnly neither prolong a lock nor open it to admins', async () => {
+    const attempt = { usercode: freshName() };
+    await configure({ rules: { user: { limit: 1, lockSeconds: 500, adminUnlock: false } } });
+    await fail(attempt);
+    await configure({ rules: { user: { limit: 1, lockSeconds: 9000, mode: 'logOnly' } } });
+    await fail(attempt);
+    expect((await service.post('/v1/admin/unlocks', { detector: 'user', ...attempt })).status).toBe(409);
+    await configure({});
+    expect((await ask(attempt)).retryAfterSeconds).toBeLessThanOrEqual(500);
+  });
+
   it('drops the tiers below a limit', async () => {
     await configure({ rules: { user: { tiers: [{ at: 2, seconds: 7 }] } } });
     await configure({ rules: { user: { limit: 4 } } }, on('untiered'));
@@ -83,6 +94,14 @@ describe('server configs', () => {
     expect(await fail(attempt, 2)).toMatchObject({ locked: true });
     expect(await ask(recovery)).toMatchObject({ reason: 'locked' });
     expect(await probe({ address: attempt.address })).toMatchObject({ remaining: 28 });
+  });
+
+  it('refuses a dry run that the route does not have, rather than carry it out', async () => {
+    await configure({ rules: { user: { limit: 4 } } });
+    const refusal = { status: 400, body: { detail: expect.stringContaining('dryRun is not a known field') } };
+    expect(await service.put(`${COMMON}?dryRun=true`, { enforce: false })).toMatchObject(refusal);
+    expect(await service.delete(`${COMMON}?dryRun=true`)).toMatchObject(refusal);
+    expect(await probe({ usercode: freshName() })).toMatchObject({ remaining: 4 });
   });
 
   it('refuses a change to something that has changed since it was read', async () => {
