@@ -1,9 +1,22 @@
-import { Body, Controller, Delete, Get, HttpCode, Post } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Post, Query } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiProperty, ApiPropertyOptional, ApiTags } from '@nestjs/swagger';
 import { IsBoolean, IsOptional } from 'class-validator';
 import { Counters, DEVICE_TOKEN_KEY } from '../attempts';
 import { ADDRESS_LIFETIME, AUTHENTICATORS, forgetAcquaintances, subjectKey, type Ledger } from '../engine';
-import { Allow, ApiPage, Caller, Database, EventBus, Keyring, NameParam, type Actor, type Page } from '../platform';
+import {
+  Allow,
+  ApiPage,
+  Caller,
+  Database,
+  decodeCursor,
+  encodeCursor,
+  EventBus,
+  Keyring,
+  NameParam,
+  PageQuery,
+  type Actor,
+  type Page,
+} from '../platform';
 import { FamiliarityForgotten, SigningKeyRotated } from './events';
 import { findUsercode } from './records/usercode-store';
 
@@ -40,11 +53,13 @@ export class FamiliarController {
   @Allow('auditor')
   @ApiOperation({ summary: "List a usercode's familiar addresses, latest login first" })
   @ApiPage(FamiliarAddress)
-  list(@NameParam('usercode') name: string): Promise<Page<FamiliarAddress>> {
+  list(@NameParam('usercode') name: string, @Query() { limit, after }: PageQuery): Promise<Page<FamiliarAddress>> {
+    const [given] = decodeCursor(after, ['number']) ?? [0];
     return this.database.transaction(async (transaction) => {
       const subject = subjectKey('user', (await findUsercode(transaction, name)).usercode);
       const { ledger } = await this.counters.read(transaction, [subject]);
-      return { items: familiarAddresses(ledger, subject), next: null };
+      const rest = familiarAddresses(ledger, subject).slice(given);
+      return { items: rest.slice(0, limit), next: rest.length > limit ? encodeCursor([given + limit]) : null };
     });
   }
 

@@ -89,6 +89,15 @@ describe('the two calls', () => {
     expect((await service.post('/v1/attempts', attempt)).status).toBe(400);
   });
 
+  it('takes an action that only clearedBy names, and clears by it', async () => {
+    const server = await serverWith({ rules: { user: { limit: 1, clearedBy: ['identified', 'passkey'] } } });
+    const attempt = { usercode: freshName(), server };
+    await fail(attempt);
+    await succeed({ ...attempt, action: 'identified' });
+    expect(await probe(attempt)).toMatchObject({ decision: 'allow' });
+    expect((await service.post('/v1/attempts', { ...attempt, action: 'passkey' })).status).toBe(400);
+  });
+
   it('stops a key in the first batch after it is revoked', async () => {
     const { id, key } = (await service.post('/v1/admin/keys', { name: 'shop', role: 'client' })).body;
     const { attemptId } = (await service.post('/v1/attempts', { usercode: freshName() }, { key })).body;

@@ -119,9 +119,7 @@ describe('a usercode', () => {
   it.each([
     [{ polcy: 'x' }, 'polcy is not a known field'],
     [{ policy: 'nowhere' }, 'policy names no existing policy'],
-    [{ groups: ['nowhere'] }, 'groups names no existing group'],
     [{ groups: 'staff' }, 'groups must be an array'],
-    [{ organization: 'nowhere' }, 'organization names no existing'],
     [{ aliases: [' '] }, 'aliases[0] must not be blank'],
     [{ aliases: [5] }, 'aliases must be a string'],
     [{ allowFrom: '2030-01-01' }, 'allowFrom must be an ISO 8601 time'],
@@ -158,6 +156,16 @@ describe('a usercode', () => {
 });
 
 describe('an alias', () => {
+  it.each([
+    ['block', { reason: 'blocked' }],
+    ['allow', { remaining: null }],
+  ])('on the %s list stands for all names of its usercode', async (list, reply) => {
+    const [listed, other, server] = [freshName(), freshName(), freshName('server')];
+    const usercode = await register({ aliases: [listed, other] });
+    await api.put(`/v1/admin/servers/${server}/config`, { [list]: { usercodes: [listed] } });
+    for (const name of [usercode, listed, other]) expect(await probe({ usercode: name, server })).toMatchObject(reply);
+  });
+
   it("shares the usercode's counter and policy, even in a race", async () => {
     const alias = `${freshName()}@example.com`;
     const usercode = await register({ aliases: [alias.toUpperCase()], rules: { user: { limit: 4 } } });
@@ -246,6 +254,22 @@ describe('the effective policy', () => {
     await api.put(at(usercode), { policy: name });
     expect([await remove(kind), await remove(kind), await remove('policies')]).toEqual([200, 404, 409]);
     expect((await api.put(`/v1/admin/${kind}/${name}`, { policy: 'nowhere' })).status).toBe(400);
+  });
+
+  it.each(['groups', 'organizations'] as const)('lets a record name %s that are made later', async (kind) => {
+    const [usercode, name] = [freshName(), freshName('later')];
+    const saved = await api.put(at(usercode), kind === 'groups' ? { groups: [name] } : { organization: name });
+    expect(saved).toMatchObject({ status: 200, body: { warnings: [expect.stringContaining('does not exist')] } });
+    expect(await probe({ usercode })).toMatchObject({ remaining: 5 });
+    expect((await api.delete(`/v1/admin/${kind}/${name}`)).status).toBe(404);
+    await api.put(`/v1/admin/${kind}/${name}`, { policy: await policy({ limit: 2 }) });
+    expect(await probe({ usercode })).toMatchObject({ remaining: 2 });
+  });
+
+  it("takes back a rule's detector on null, like any other field", async () => {
+    const usercode = await register({ rules: { user: { detector: 'userAddress', limit: 2 } } });
+    const { body } = await api.patch(at(usercode), { rules: { user: { detector: null } } });
+    expect(body.rules).toEqual({ user: { limit: 2 } });
   });
 
   it('warns of a rule that is ignored, and of an authenticator that is no longer limited', async () => {
@@ -390,6 +414,15 @@ describe('familiar clients', () => {
     await succeed({ usercode });
     expect(await client({ usercode, deviceToken })).toBe('unfamiliar');
     expect(await audit(`usercode=${usercode}&type=familiarity.forgotten`)).toHaveLength(1);
+  });
+
+  it('are listed page by page', async () => {
+    const [usercode, addresses] = [freshName(), [freshAddress(), freshAddress(), freshAddress()]];
+    for (const address of addresses) await succeed({ usercode, address });
+    const first = await read(usercode, '/familiar?limit=2');
+    const second = await read(usercode, `/familiar?limit=2&after=${first.next}`);
+    expect([first.items.length, second.next]).toEqual([2, null]);
+    expect([...first.items, ...second.items].map(({ address }) => address)).toEqual(addresses.toReversed());
   });
 
   it('keep their tokens through a rotation of the key, unless the old one is dropped', async () => {

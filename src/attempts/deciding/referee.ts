@@ -1,5 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { ACTIONS, isBuiltInDetector, subjectKey, type Attempt, type BoundRule } from '../../engine';
+import {
+  ACTIONS,
+  AUTHENTICATORS,
+  isBuiltInDetector,
+  subjectKey,
+  type Attempt,
+  type BoundRule,
+  type Rule,
+} from '../../engine';
 import { badField, storableText } from '../../platform';
 import { Detectors, type EffectivePolicy } from '../../policies';
 import { readAttempt, type AttemptInput } from '../calls/read-attempt';
@@ -24,7 +32,7 @@ export class Referee {
   /** An action that nobody knows is most likely a typo, which no rule would count. */
   checkAction({ action }: Attempt, { resolved }: EffectivePolicy, path = ''): void {
     if ((ACTIONS as readonly string[]).includes(action)) return;
-    if ([...resolved.values()].some(({ rule }) => rule.actions?.includes(action))) return;
+    if ([...resolved.values()].some(({ rule }) => namesAction(rule, action))) return;
     throw badField(`${path}action`, `must be one of ${ACTIONS.join(', ')}, or one that a rule names`);
   }
 
@@ -32,14 +40,15 @@ export class Referee {
   hear(given: Attempt, policy: EffectivePolicy, secret = given.secret): Hearing {
     const attempt = { ...given, usercode: policy.usercode, secret };
     const { enforce, allow, block } = policy.settings;
+    const names = [attempt.usercode, given.usercode, ...policy.aliases];
     const allowed = {
-      usercode: allow.some((list) => list.hasUsercode(given.usercode) || list.hasUsercode(attempt.usercode)),
+      usercode: allow.some((list) => names.some((name) => list.hasUsercode(name))),
       address: allow.some((list) => list.findAddress(attempt) !== undefined),
     };
     let blockedBy: string | undefined;
     for (const list of enforce ? block : []) {
       const address = list.findAddress(attempt);
-      const usercode = [given.usercode, attempt.usercode].find((name) => list.hasUsercode(name));
+      const usercode = names.find((name) => list.hasUsercode(name));
       if (address !== undefined) blockedBy ??= subjectKey('address', address);
       if (usercode !== undefined) blockedBy ??= subjectKey('user', usercode);
     }
@@ -60,4 +69,10 @@ export class Referee {
     const storable = Buffer.byteLength(subject) <= MAX_SUBJECT_BYTES && !/[\0\p{Surrogate}]/u.test(subject);
     return subjectKey(detector, storable ? subject : storableText(subject));
   }
+}
+
+/** `clearedBy` holds authenticators too, which are no actions. */
+function namesAction({ actions, clearedBy }: Rule, action: string): boolean {
+  if (actions?.includes(action)) return true;
+  return clearedBy !== null && clearedBy.includes(action) && !(AUTHENTICATORS as readonly string[]).includes(action);
 }

@@ -21,6 +21,8 @@ export interface Closure {
 export interface Advice {
   /** The usercode for which the attempt's name is an alias. Later sources are asked about that one. */
   readonly usercode?: string;
+  /** The usercode's other names. An allow or a block list that holds one of them holds the usercode. */
+  readonly aliases?: readonly string[];
   /** Weakest first. */
   readonly layers?: readonly UserLayer[];
   readonly closures?: readonly Closure[];

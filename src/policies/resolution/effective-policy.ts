@@ -7,6 +7,7 @@ import { strictest } from './strictest';
 export interface EffectivePolicy extends Baseline {
   /** The usercode that the name stands for, which differs from it for an alias. */
   readonly usercode: string | undefined;
+  readonly aliases: readonly string[];
   readonly closures: readonly Closure[];
   readonly groups: readonly string[];
   readonly challengeUnfamiliar: boolean;
@@ -26,6 +27,7 @@ export function effectivePolicy(
     resolved,
     active,
     usercode: advice.findLast((each) => each.usercode !== undefined)?.usercode ?? name,
+    aliases: advice.flatMap((each) => each.aliases ?? []),
     closures: settings.enforce ? advice.flatMap((each) => each.closures ?? []) : [],
     groups: advice.flatMap((each) => each.groups ?? []),
     challengeUnfamiliar: settings.enforce && advice.some((each) => each.challengeUnfamiliar),

@@ -109,11 +109,12 @@ export class Affiliations {
   async remove(transaction: Transaction, kind: AffiliationKind, name: string, actor: Actor): Promise<boolean> {
     await this.revision.bump(transaction);
     await lockRecords(transaction);
+    const before = await this.find(transaction, kind, name);
+    if (!before) return false;
     const member = await findMember(transaction, kind, name);
     if (member !== undefined) throw new Problem(409, `${kind} ${name} still has members, such as ${member}`);
-    const before = (await this.find(transaction, kind, name)) ?? null;
     await transaction.manager.delete(AffiliationEntity, { kind, name });
     await this.events.publish(transaction, PolicyChanged.unlessSame(actor, { kind, name, before, after: null }));
-    return before !== null;
+    return true;
   }
 }

@@ -39,6 +39,7 @@ export class UsercodeSource implements PolicySource {
       );
       return {
         usercode: known?.usercode,
+        aliases: record.aliases,
         layers: [...inherited, ...ownLayers(record)],
         closures: closuresOf(record),
         groups: record.groups,

@@ -48,7 +48,7 @@ export class RecordReview {
       }
       const inherited = inheritedLayers(after, directory, (name) => compiled.get(name)).reduce(applyUserLayer, below);
       const own = [...this.reviewRules(change, after, inherited), ...lostLimits(below, resolve(after, inherited))];
-      warnings.push(...warningsAt(path, own));
+      warnings.push(...warningsAt(path, [...unknownAffiliations(after, directory), ...own]));
     }
     return warnings;
   }
@@ -78,19 +78,20 @@ function resolve(record: UsercodeRecord, inherited: Resolved): Resolved {
   return ownLayers(record).reduce(applyUserLayer, inherited);
 }
 
-/** A mistyped group would leave the usercode without its protection, so it is refused. */
 function policiesNamedBy({ usercode, path }: RecordChange, record: UsercodeRecord, directory: Directory): string[] {
   const { policy, groups, organization, aliases } = record;
   if (aliases.includes(usercode)) throw badField(`${path}aliases`, 'must not hold the usercode itself');
-  const unknown = groups.find((group) => !directory.group.has(group));
-  if (unknown !== undefined) throw badField(`${path}groups`, `names no existing group: ${unknown}`);
-  if (organization !== null && !directory.organization.has(organization)) {
-    throw badField(`${path}organization`, `names no existing organization: ${organization}`);
-  }
   const names = [
     policy,
     directory.organization.get(organization ?? ''),
     ...groups.map((group) => directory.group.get(group)),
   ];
   return names.filter((name) => name != null);
+}
+
+/** A directory may name a group before anybody gives it a policy. It may also be a typo, so it is pointed out. */
+function unknownAffiliations({ groups, organization }: UsercodeRecord, directory: Directory): string[] {
+  const unknown = groups.filter((group) => !directory.group.has(group)).map((group) => `group ${group}`);
+  if (organization !== null && !directory.organization.has(organization)) unknown.push(`organization ${organization}`);
+  return unknown.map((name) => `The ${name} does not exist, and gives no policy until it does.`);
 }

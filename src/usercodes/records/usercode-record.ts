@@ -96,5 +96,5 @@ function mergedRules(before: RulePatches, given: Readonly<Record<string, unknown
 
 /** null takes a field back, but for those of which null is a value. */
 function isKept([field, value]: [string, unknown]): boolean {
-  return value !== null || ((NEW_RULE as Record<string, unknown>)[field] ?? null) === null;
+  return value !== null || (field !== 'detector' && ((NEW_RULE as Record<string, unknown>)[field] ?? null) === null);
 }

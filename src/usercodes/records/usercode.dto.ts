@@ -40,8 +40,8 @@ export class UsercodeDto {
   attributes?: object | null;
 
   @Names('Other names that share its counters and its policy.') aliases?: readonly string[] | null;
-  @Names('Groups that exist.') groups?: readonly string[] | null;
-  @Name('An organisation that exists.') organization?: string | null;
+  @Names('The names of its groups.') groups?: readonly string[] | null;
+  @Name('The name of its organisation.') organization?: string | null;
   @Time('Attempts before this time are refused as inactive.') allowFrom?: string | null;
   @Time('Attempts from this time on are refused as inactive.') allowUntil?: string | null;
 }
