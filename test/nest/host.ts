@@ -12,6 +12,7 @@ import {
   Redirect,
   Res,
   UnauthorizedException,
+  UnprocessableEntityException,
   UseFilters,
   UseGuards,
   ValidationPipe,
@@ -26,6 +27,7 @@ import { AuthGuard, PassportStrategy } from '@nestjs/passport';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { IsString } from 'class-validator';
+import { from } from 'rxjs';
 import { CurrentAttempt, LockwardService, ProtectLogin, type LoginAttempt } from '../../src/nest';
 import { clientOf } from '../support/http';
 import { freshAddress } from '../support/logins';
@@ -124,6 +126,18 @@ class Logins {
   @ProtectLogin()
   badRequest(@Body() login: Login) {
     return orThrow(login, new BadRequestException('Invalid credentials'));
+  }
+
+  @Post('field-errors')
+  @ProtectLogin()
+  fieldErrors(@Body() login: Login) {
+    return orThrow(login, new UnprocessableEntityException({ errors: [{ field: 'password', message: 'is wrong' }] }));
+  }
+
+  @ProtectLogin()
+  @Post('observed-messages')
+  observedMessages(@Body() login: Login) {
+    return from(orThrow(login, new BadRequestException(['password is wrong'])));
   }
 
   @Post('envelope')

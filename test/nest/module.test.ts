@@ -39,6 +39,8 @@ describe.each([
     '/passport-form',
     '/own-error',
     '/bad-request',
+    '/field-errors',
+    '/observed-messages',
     '/envelope',
     '/callback',
     '/settles',

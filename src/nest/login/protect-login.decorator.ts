@@ -1,4 +1,5 @@
 import { createParamDecorator, type ExecutionContext, SetMetadata, UseInterceptors } from '@nestjs/common';
+import { markingErrors } from './handler-errors';
 import { LoginInterceptor } from './login.interceptor';
 import { type LoginAttempt, OpenLogin } from './open-login';
 import { LOGIN_ROUTE, type LoginRequest, type ProtectLoginOptions } from './route';
@@ -7,6 +8,7 @@ import { LOGIN_ROUTE, type LoginRequest, type ProtectLoginOptions } from './rout
 export function ProtectLogin<Request = LoginRequest>(options: ProtectLoginOptions<Request> = {}): MethodDecorator {
   return (target, method, descriptor: PropertyDescriptor | undefined) => {
     if (!descriptor) throw new TypeError('@ProtectLogin belongs on a route, not on its controller');
+    descriptor.value = markingErrors(descriptor.value as () => unknown);
     SetMetadata(LOGIN_ROUTE, { ...options, method })(target, method, descriptor);
     UseInterceptors(LoginInterceptor)(target, method, descriptor);
   };

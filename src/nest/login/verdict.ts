@@ -1,5 +1,6 @@
 import { HttpException } from '@nestjs/common';
 import type { Outcome } from '../../client';
+import { isFromHandler } from './handler-errors';
 
 // In doubt, an attempt is a failure. A wrong secret that is taken for anything else is a guess without a limit.
 
@@ -13,7 +14,7 @@ export function outcomeOfStatus(status: number): Outcome {
 /** undefined for an error that is not HTTP's: a filter may yet make it a 401, so the reply decides. */
 export function outcomeOfError(error: unknown): Outcome | undefined {
   if (!(error instanceof HttpException)) return undefined;
-  return listsBadFields(error) ? 'cancelled' : outcomeOfStatus(error.getStatus());
+  return listsBadFields(error) && !isFromHandler(error) ? 'cancelled' : outcomeOfStatus(error.getStatus());
 }
 
 /** Whether a handler that threw nothing has said no all the same. */
