@@ -7,10 +7,12 @@ import { Metrics, reasonOf } from '../platform';
 import type { Patience } from './logins';
 import { FAULT, type PolicyReply, ROUTE } from './protocol';
 
-/** Dovecot waits two seconds, the network included. */
-const ANSWER_WITHIN_MS = 1400;
-/** Leaves time to store the reservation. */
-const WAIT_WITHIN_MS = 1200;
+export const DEADLINES = {
+  /** Dovecot waits two seconds, the network included. */
+  answerMs: 1400,
+  /** Leaves time to store the reservation. */
+  waitMs: 1200,
+};
 const LOG_INTERVAL_MS = 10_000;
 
 const arrivals = new WeakMap<FastifyReply, number>();
@@ -53,8 +55,8 @@ export class FailClosed {
     route.onRequest = (_request, reply, done): void => {
       arrivals.set(reply, performance.now());
       const timer = setTimeout(() => {
-        this.refuse(reply, `there was no decision within ${ANSWER_WITHIN_MS} ms`);
-      }, ANSWER_WITHIN_MS);
+        this.refuse(reply, `there was no decision within ${DEADLINES.answerMs} ms`);
+      }, DEADLINES.answerMs);
       reply.raw.once('close', () => {
         clearTimeout(timer);
       });
@@ -77,7 +79,7 @@ export class RefuseOnFault implements ExceptionFilter {
 
 export function patienceOf(reply: FastifyReply): Patience {
   const { socket } = reply.request.raw;
-  const waitUntil = (arrivals.get(reply) ?? performance.now()) + WAIT_WITHIN_MS;
+  const waitUntil = (arrivals.get(reply) ?? performance.now()) + DEADLINES.waitMs;
   return {
     secondsLeft: () => Math.max(0, waitUntil - performance.now()) / 1000,
     isGone: () => reply.sent || socket.destroyed,

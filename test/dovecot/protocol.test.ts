@@ -1,16 +1,23 @@
 import { randomUUID } from 'node:crypto';
 import { request } from 'node:http';
 import { json } from 'node:stream/consumers';
+import { Logins } from '../../src/dovecot/logins';
 import { OpenLogins } from '../../src/dovecot/open-logins';
 import { freshAddress, freshName } from '../support/logins';
-import { whileAway, whileLocked } from '../support/outages';
+import { type Proxy, startProxy } from '../support/proxy';
 import { eventually, useService } from '../support/service';
+import { whileLocked } from '../support/table-lock';
+import { SHIPPED, useLongDeadlines, withShippedDeadlines } from './deadlines';
 
-// The route refuses after 1.4 s whatever the cause, and a machine that stalls for that long is one.
-jest.retryTimes(2, { logErrorsBeforeRetry: true });
+useLongDeadlines();
 
 const service = useService();
-const other = useService(() => ({ databaseUrl: service.databaseUrl }));
+let network: Proxy;
+const other = useService(async () => {
+  network = await startProxy(service.databaseUrl);
+  return { databaseUrl: network.url };
+});
+afterAll(() => network?.close());
 const ALLOW = '/v1/dovecot?command=allow';
 const FAULT = { status: 200, body: { status: -1, msg: expect.stringContaining('cannot be checked') } };
 let key: string;
@@ -185,11 +192,16 @@ describe('a fault is a 200 that refuses', () => {
     expect(await service.post(path, body, { key, headers })).toMatchObject(FAULT);
   });
 
+  it('well inside the two seconds that Dovecot waits', () => {
+    expect(SHIPPED.answerMs).toBeLessThanOrEqual(1500);
+    expect(SHIPPED.waitMs).toBeLessThan(SHIPPED.answerMs);
+  });
+
   it('for a body that never ends', async () => {
     const headers = { authorization: `Bearer ${key}`, 'content-type': 'application/json' };
     const sending = request(service.url + ALLOW, { method: 'POST', headers });
     sending.write('{"login":');
-    const response: any = await new Promise((resolve) => sending.on('response', resolve));
+    const response: any = await withShippedDeadlines(() => new Promise((resolve) => sending.on('response', resolve)));
     expect({ status: response.statusCode, body: await json(response) }).toMatchObject(FAULT);
     sending.destroy();
   });
@@ -199,13 +211,13 @@ describe('a fault is a 200 that refuses', () => {
     async (table) => {
       const user = newUser();
       const login = user.login();
-      const closed = async () =>
-        (await service.sql(`SELECT FROM lockward.closed_attempts WHERE state ->> 'outcome' = 'cancelled'`)).length;
-      const before = await closed();
+      const allowing = jest.spyOn(service.app.get(Logins), 'allow');
       await whileLocked(service.databaseUrl, table, 'SHARE', async () => {
-        expect(await service.post(ALLOW, login, { key })).toMatchObject(FAULT);
+        expect(await withShippedDeadlines(() => service.post(ALLOW, login, { key }))).toMatchObject(FAULT);
       });
-      if (table === 'open_attempts') await eventually(async () => (await closed()) === before + 1, 20_000);
+      await Promise.allSettled(allowing.mock.results.map(({ value }) => value));
+      allowing.mockRestore();
+      await eventually(async () => (await user.open()) === 0, 20_000);
       expect(await attempt(user.login(), false)).toBe(true);
       expect([await user.failures(), await user.open()]).toEqual([1, 0]);
     },
@@ -225,9 +237,12 @@ describe('a fault is a 200 that refuses', () => {
 
   it('while the database is away', async () => {
     const user = newUser();
-    await whileAway(service.databaseUrl, async () => {
-      expect(await service.post(ALLOW, user.login(), { key })).toMatchObject(FAULT);
-    });
+    network.cut();
+    try {
+      expect(await other.post(ALLOW, user.login(), { key })).toMatchObject(FAULT);
+    } finally {
+      network.mend();
+    }
     await eventually(() => attempt(user.login(), true));
   });
 });

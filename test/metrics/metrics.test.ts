@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { Injectable, Module } from '@nestjs/common';
 import { Metrics } from '../../src';
 import { freshAddress, freshName, loginsOn } from '../support/logins';
-import { whileAway, whileLocked } from '../support/outages';
+import { type Proxy, startProxy } from '../support/proxy';
 import { eventually, useService } from '../support/service';
+import { whileLocked } from '../support/table-lock';
 import { startReceiver, status } from '../webhooks/receiver';
 
 @Injectable()
@@ -18,7 +19,12 @@ class OwnMetrics {
 class OwnModule {}
 
 const service = useService({ env: { LOCKWARD_WEBHOOK_HOSTS: '127.0.0.1' }, modules: [OwnModule] });
-const other = useService(() => ({ databaseUrl: service.databaseUrl }));
+let network: Proxy;
+const other = useService(async () => {
+  network = await startProxy(service.databaseUrl);
+  return { databaseUrl: network.url };
+});
+afterAll(() => network?.close());
 const logins = loginsOn(service);
 
 async function scrape(from = service): Promise<Record<string, number>> {
@@ -115,11 +121,14 @@ it('leaves out only the gauge whose query hangs', async () => {
 });
 
 it('answers what it can while the database is away', async () => {
-  await whileAway(service.databaseUrl, async () => {
-    expect((await service.post('/v1/attempts', { usercode: 'ann' })).status).toBe(503);
-    const seen = await scrape();
+  network.cut();
+  try {
+    expect((await other.post('/v1/attempts', { usercode: 'ann' })).status).toBe(503);
+    const seen = await scrape(other);
     expect(seen).toMatchObject({ lockward_database_up: 0, 'lockward_decisions_total{result="error"}': 1 });
     expect(seen).not.toHaveProperty('lockward_outbox_lag_seconds');
-  });
-  await shows({ lockward_database_up: 1, lockward_outbox_lag_seconds: 0 });
+  } finally {
+    network.mend();
+  }
+  await shows({ lockward_database_up: 1, lockward_outbox_lag_seconds: 0 }, other);
 });

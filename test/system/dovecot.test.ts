@@ -2,12 +2,12 @@ import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { IncomingMessage, Server } from 'node:http';
 import { join } from 'node:path';
-import { whileLocked } from '../support/outages';
+import { useLongDeadlines, withShippedDeadlines } from '../dovecot/deadlines';
 import { eventually, useService } from '../support/service';
+import { whileLocked } from '../support/table-lock';
 import { startDovecot } from './dovecot';
 
-// The route refuses after 1.4 s whatever the cause, and a machine that stalls for that long is one.
-jest.retryTimes(2, { logErrorsBeforeRetry: true });
+useLongDeadlines();
 
 const service = useService();
 const PASSED = /^a OK/;
@@ -87,7 +87,7 @@ describe.each([
   if (settings === minimal) {
     it('nobody gets in while the database hangs', async () => {
       const reply = await whileLocked(service.databaseUrl, 'open_attempts', 'SHARE', () =>
-        dovecot.login('fay', 'right'),
+        withShippedDeadlines(() => dovecot.login('fay', 'right')),
       );
       expect(reply).toMatch(FAULT);
       expect(await dovecot.login('fay', 'right')).toMatch(PASSED);

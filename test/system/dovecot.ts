@@ -68,7 +68,7 @@ async function freePort() {
   return port;
 }
 
-/** Dovecot's own delays after a failure are off, so that the tests are quick. */
+/** Dovecot's own delays after a failure are off, so that the tests are quick, and it outwaits a machine that stalls. */
 function configuration(folder: string, port: number) {
   const { uid, gid, username } = userInfo();
   const withoutRoot = () => `
@@ -87,6 +87,7 @@ function configuration(folder: string, port: number) {
     ssl = no
     auth_mechanisms = plain login cram-md5
     auth_failure_delay = 0
+    auth_policy_server_timeout_msecs = 30000
     passdb {
       driver = passwd-file
       args = ${folder}/users
