@@ -185,6 +185,18 @@ describe('a flood at one locked name, from ever new addresses', () => {
     expect(await others!.done).toEqual({ allow: 500 });
     expect(await guesses!.done).toEqual({ locked: 2000, 503: 3000 });
   });
+
+  it("lets the owner's device in while it holds that half", async () => {
+    const attempt = { server: target.server, usercode: freshName() };
+    const { deviceToken } = await succeed(attempt);
+    await fail(attempt, 5);
+    const [guesses, owner] = await whileStalled(async () => [
+      askAll(times(2100, () => ({ ...attempt, deviceToken: 'invented' }))),
+      askAll([{ ...attempt, deviceToken }]),
+    ]);
+    expect(await owner!.done).toEqual({ allow: 1 });
+    expect(await guesses!.done).toEqual({ locked: 2000, 503: 100 });
+  });
 });
 
 describe('a caller that disconnects', () => {

@@ -3,6 +3,7 @@ import { Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
 import { isContention, isUnavailable, Problem } from '../../platform';
 import type { Decision } from '../calls/attempt.dto';
 import { denial } from '../deciding/hearing';
+import { Signer } from '../deciding/signer';
 import { AttemptMeter } from './attempt-meter';
 import { BatchRunner } from './batch-runner';
 import type { AskJob, Job, Result, Waiter } from './jobs';
@@ -44,6 +45,7 @@ export class GroupCommit implements BeforeApplicationShutdown {
 
   constructor(
     private readonly runner: BatchRunner,
+    private readonly signer: Signer,
     private readonly tally: RefusalTally,
     private readonly meter: AttemptMeter,
   ) {
@@ -52,7 +54,7 @@ export class GroupCommit implements BeforeApplicationShutdown {
 
   submit(job: Job): void {
     const queue = job.kind === 'ask' ? this.asks : this.outcomes;
-    if (queue.length >= MAX_QUEUED || (queue.length >= MAX_QUEUED / 2 && crowds(job, queue))) {
+    if (queue.length >= MAX_QUEUED || (queue.length >= MAX_QUEUED / 2 && this.crowds(job, queue))) {
       this.fail(job, new Problem(503, 'This instance is overloaded', { 'retry-after': '1' }));
       return;
     }
@@ -69,6 +71,19 @@ export class GroupCommit implements BeforeApplicationShutdown {
 
   private get queued(): number {
     return this.asks.length + this.outcomes.length;
+  }
+
+  /** The holder of a device token never does, so that a flood at a name cannot shut its owner out. */
+  private crowds(job: Job, queue: readonly Job[]): boolean {
+    if (job.kind !== 'ask' || this.signer.claimsOf(job.input.attempt.usercode, job.input.deviceToken)) return false;
+    const { usercode = null, address = null } = job.input.attempt;
+    let alike = 0;
+    return queue.some(
+      (other) =>
+        other.kind === 'ask' &&
+        (other.input.attempt.usercode === usercode || other.input.attempt.address === address) &&
+        ++alike >= MAX_QUEUED_ALIKE,
+    );
   }
 
   /** After the current turn of the event loop, so that requests that were read together share a batch. */
@@ -163,18 +178,6 @@ export class GroupCommit implements BeforeApplicationShutdown {
     this.meter.answered(job.kind === 'ask' ? 'attempt' : 'outcome', 'error', secondsSince(job.startedAt));
     job.reject(error);
   }
-}
-
-function crowds(job: Job, queue: readonly Job[]): boolean {
-  if (job.kind !== 'ask') return false;
-  const { usercode = null, address = null } = job.input.attempt;
-  let alike = 0;
-  return queue.some(
-    (other) =>
-      other.kind === 'ask' &&
-      (other.input.attempt.usercode === usercode || other.input.attempt.address === address) &&
-      ++alike >= MAX_QUEUED_ALIKE,
-  );
 }
 
 function secondsSince(start: number): number {
