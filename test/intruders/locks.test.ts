@@ -176,16 +176,17 @@ describe('scheduled work', () => {
     expect(lockEvents(usercode).map(({ type }) => type)).toEqual(['lock.started', 'lock.ended']);
   });
 
-  it('deletes the rows of names that failed once, after their window', async () => {
-    await configure({ rules: { user: { windowSeconds: 3 } } });
-    let stored = 0;
-    for (let round = 0; round < 5; round++) {
-      await burst(100, (index) => ({ usercode: `once-${round}-${index}` }), 'failure');
-      stored += await rows(`user:once-${round}-%`);
-    }
-    expect(stored).toBeGreaterThan(200);
-    await eventually(async () => expect(await rows('user:once-%')).toBe(0));
-  });
+  it('deletes the rows of 100,000 names that failed once, after their window', async () => {
+    await configure({ rules: { user: { windowSeconds: 5 } } });
+    await fail({ usercode: 'once-0' });
+    const copies = await service.sql(`
+      INSERT INTO lockward.subjects (key, detector, state, failed_at, due_at, locked, forgettable)
+      SELECT 'user:once-' || n, detector, state, failed_at, due_at, locked, forgettable
+      FROM lockward.subjects, generate_series(1, 99999) AS n WHERE key = 'user:once-0' RETURNING 1`);
+    expect(copies).toHaveLength(99_999);
+    const anyLeft = `SELECT FROM lockward.subjects WHERE key LIKE 'user:once-%' LIMIT 1`;
+    await eventually(async () => expect(await service.sql(anyLeft)).toEqual([]), 170_000);
+  }, 180_000);
 
   it('forgets idle counters, but no live lock and no count toward a hard limit', async () => {
     await service.put('/v1/admin/servers/hard/config', { rules: { user: { hardLimit: 100 } } });
