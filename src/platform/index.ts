@@ -13,7 +13,7 @@ export { badField, Problem } from './http/problem';
 export { validatedPart } from './http/validation.pipe';
 export { IsText, IsTime, isTime } from './http/validators';
 export { Keyring } from './keyring/keyring';
-export { Allow, Caller, Public, type Role } from './keys/access';
+export { Allow, Caller, callerOf, Public, type Role } from './keys/access';
 export { ApiKeys } from './keys/api-keys';
 export { Chores } from './operations/chores';
 export { Metrics, type MetricSpec, type Reading } from './operations/metrics';

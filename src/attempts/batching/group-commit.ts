@@ -15,6 +15,8 @@ import { WaitingRoom } from './waiting-room';
 const MAX_BATCH = 128;
 /** With two, Node works on one batch while PostgreSQL works on the other. */
 const MAX_RUNNING = 2;
+/** A second batch waits until it is as large as the first, or this large. Smaller ones cost more than they overlap. */
+const WORTH_A_BATCH = 24;
 /** Of attempts, and of outcomes. */
 const MAX_QUEUED = 4000;
 /** The second half of the queue is closed to a usercode or an address that has this many attempts in it. */
@@ -29,6 +31,7 @@ export class GroupCommit implements BeforeApplicationShutdown {
   /** Outcomes free reservations, so they queue apart and go first. */
   private outcomes: Job[] = [];
   private running = 0;
+  private callsRunning = 0;
   private scheduled = false;
   private readonly room = new WaitingRoom({
     retry: (job) => {
@@ -88,7 +91,8 @@ export class GroupCommit implements BeforeApplicationShutdown {
 
   /** After the current turn of the event loop, so that requests that were read together share a batch. */
   private schedule(): void {
-    if (this.scheduled || this.running >= MAX_RUNNING || this.queued === 0) return;
+    if (this.scheduled || this.running >= MAX_RUNNING) return;
+    if (this.queued === 0 || this.queued < Math.min(this.callsRunning, WORTH_A_BATCH)) return;
     this.scheduled = true;
     setImmediate(() => void this.start());
   }
@@ -98,9 +102,11 @@ export class GroupCommit implements BeforeApplicationShutdown {
     const jobs = outcomes.concat(this.asks.splice(0, MAX_BATCH - outcomes.length).filter((job) => this.isAwaited(job)));
     this.scheduled = false;
     this.running++;
+    this.callsRunning += jobs.length;
     this.schedule();
     if (jobs.length > 0) await this.run(jobs);
     this.running--;
+    this.callsRunning -= jobs.length;
     this.schedule();
   }
 

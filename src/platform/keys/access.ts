@@ -52,7 +52,11 @@ export function Public(): MethodDecorator & ClassDecorator {
 }
 
 /** The `Actor` behind the request's key. */
-export const Caller = createParamDecorator(
-  (_: unknown, context: ExecutionContext): Actor =>
-    context.getArgByIndex<IdentifiedRequest>(0).identity?.actor ?? ANONYMOUS,
+export function callerOf(request: IdentifiedRequest): Actor {
+  return request.identity?.actor ?? ANONYMOUS;
+}
+
+/** The same, as a parameter. */
+export const Caller = createParamDecorator((_: unknown, context: ExecutionContext): Actor =>
+  callerOf(context.getArgByIndex(0)),
 );
