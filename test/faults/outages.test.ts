@@ -8,7 +8,7 @@ import { sql } from '../support/http';
 import { freshName, loginsOn } from '../support/logins';
 import { type ServiceProcess, startProcess } from '../support/process';
 import { type Proxy, startProxy } from '../support/proxy';
-import { holdWrites } from '../support/table-lock';
+import { holdReads } from '../support/table-lock';
 
 const TIMEOUT_SECONDS = 3;
 /** The aim is the time-out and a second. This only tells an answer from a hang. */
@@ -134,16 +134,16 @@ it('leaves connections that stay read-only, as those to a former primary do', as
 
 it('goes on while an instance is frozen with a subject locked, which then allows nothing', async () => {
   const attempt = { usercode: freshName(), server: await serverWith(near, { limit: 1 }) };
-  const writes = await holdWrites(databaseUrl);
+  const reads = await holdReads(databaseUrl);
   const frozenReply = far.post('/v1/attempts', attempt);
   try {
-    await writes.untilHeld(1);
+    await reads.untilHeld(1);
     far.child.kill('SIGSTOP');
-    await writes.release();
+    await reads.release();
     expect(await eventually(() => loginsOn(near).fail(attempt))).toMatchObject({ decision: 'allow', locked: true });
   } finally {
     far.child.kill('SIGCONT');
-    await writes.release();
+    await reads.release();
   }
   expect((await frozenReply).status).toBe(503);
   expect(await eventually(() => loginsOn(far).ask(attempt))).toMatchObject({ reason: 'locked' });

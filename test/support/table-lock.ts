@@ -20,10 +20,17 @@ export async function whileLocked<Result>(
   return work().finally(release);
 }
 
-/** Holds up every batch that allows an attempt: it has locked its subjects and decided, but cannot write. */
-export async function holdWrites(databaseUrl: string) {
-  const release = await lockTable(databaseUrl, 'open_attempts', 'SHARE');
-  const WAITING = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'`;
+/** Holds up every batch that allows an attempt: it has decided and sent its commit, but cannot write. */
+export const holdWrites = (databaseUrl: string) => holdBatches(databaseUrl, 'open_attempts', 'SHARE');
+
+/** Holds up every batch earlier: it has locked its subjects, but cannot read them. */
+export const holdReads = (databaseUrl: string) => holdBatches(databaseUrl, 'subjects', 'ACCESS EXCLUSIVE');
+
+async function holdBatches(databaseUrl: string, table: string, mode: string) {
+  const release = await lockTable(databaseUrl, table, mode);
+  // A batch, unlike a chore, holds the lock of a subject, which has one key and not two.
+  const WAITING = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'
+                     AND pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND objsubid = 1)`;
   return {
     untilHeld: (batches: number) => eventually(async () => (await sql(databaseUrl, WAITING)).length >= batches),
     release,

@@ -35,7 +35,7 @@ export function useConsole() {
     database = await createTestDatabase();
     running = await startProcess({
       databaseUrl: database.url,
-      args: ['serve', '--module', join(__dirname, 'console-extension.cjs')],
+      args: ['serve', '--module', join(__dirname, 'console-extension/index.cjs')],
       env: { LOCKWARD_WEBHOOK_HOSTS: '127.0.0.1' },
     });
     browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });

@@ -9,4 +9,4 @@ export interface DefaultRules {
 }
 
 /** Marks a provider as `DefaultRules`. */
-export const AddsDefaultRules = DiscoveryService.createDecorator<void>();
+export const AddsDefaultRules = DiscoveryService.createDecorator<undefined>();

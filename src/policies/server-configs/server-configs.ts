@@ -35,7 +35,7 @@ export class ServerConfigs {
   get defaults(): Baseline {
     return (this.builtIn ??= defaultBaseline([
       { rules: DEFAULT_RULES },
-      ...discover<DefaultRules, void>(this.discovery, AddsDefaultRules).map(({ provider }) => ({
+      ...discover<DefaultRules, undefined>(this.discovery, AddsDefaultRules).map(({ provider }) => ({
         rules: provider.rules,
         outlastsPresets: provider.outlastsPresets,
       })),
