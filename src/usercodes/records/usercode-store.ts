@@ -25,7 +25,7 @@ export interface RecordFilter {
 
 const FOREIGN_KEY_VIOLATION = '23503';
 /** No index finds part of a name, so one page looks at no more than this many records. */
-const MAX_SCANNED = 50_000;
+const MAX_SCANNED = 10_000;
 
 const FIND: Statement = {
   name: 'usercodes.find',
