@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Attempt, Reservation } from '../../engine';
-import { ApiKeys, Database, EventBus, Problem, Revision, type Transaction } from '../../platform';
+import { ApiKeys, Database, EventBus, Problem, type Transaction } from '../../platform';
 import { PolicyResolver, type EffectivePolicy } from '../../policies';
 import { lockSubjects, saveSubjects } from '../counters/subject-store';
 import type { Hearing } from '../deciding/hearing';
@@ -24,7 +24,6 @@ type Step = (batch: Batch) => Result;
 export class BatchRunner {
   constructor(
     private readonly database: Database,
-    private readonly revision: Revision,
     private readonly apiKeys: ApiKeys,
     private readonly resolver: PolicyResolver,
     private readonly referee: Referee,
@@ -41,11 +40,7 @@ export class BatchRunner {
     return this.database.transaction(
       async (transaction) => {
         const ids = jobs.flatMap((job) => (job.kind === 'report' ? job.id : []));
-        const [open] = await Promise.all([takeOpen(transaction, ids), this.revision.refresh(transaction)]);
-        // The guard went by a cache that was as old as the last batch.
-        if (jobs.some(({ actor: { keyId } }) => keyId !== null && !this.apiKeys.isLive(keyId))) {
-          throw new Problem(401, 'Authorization holds a key that has been revoked', { 'www-authenticate': 'Bearer' });
-        }
+        const open = await takeOpen(transaction, ids);
         const endings = await findClosed(
           transaction,
           ids.filter((id) => !open.has(id)),
@@ -53,6 +48,10 @@ export class BatchRunner {
 
         const subjects = new Set<string>();
         const steps = await this.plan(transaction, jobs, open, subjects);
+        // The guard went by a cache that was as old as the last batch. Planning has refreshed it.
+        if (jobs.some(({ actor: { keyId } }) => keyId !== null && !this.apiKeys.isLive(keyId))) {
+          throw new Problem(401, 'Authorization holds a key that has been revoked', { 'www-authenticate': 'Bearer' });
+        }
         const ledger = await lockSubjects(transaction, [...subjects]);
         const batch = new Batch(ledger, this.signer, endings);
         const results = steps.map((step) => step(batch));

@@ -21,6 +21,7 @@ export class Revision implements OnModuleInit {
   private readonly reloads: ((session: Session) => Promise<void>)[] = [];
   private readonly refreshed = new WeakMap<Transaction, Promise<void>>();
   private readonly bumped = new WeakSet<Transaction>();
+  private timesReloaded = 0;
   private loaded: string | undefined;
   private reloading: Promise<unknown> = Promise.resolve();
   private currentRead: Promise<void> | undefined;
@@ -63,6 +64,16 @@ export class Revision implements OnModuleInit {
   }
 
   /**
+   * Gives what `read` makes of current caches. It runs beside the refresh, to share its round trip, and once more in
+   * the rare case that the caches were stale, so it must change nothing.
+   */
+  async withCurrent<Result>(transaction: Transaction, read: () => Promise<Result>): Promise<Result> {
+    const before = this.timesReloaded;
+    const [, result] = await Promise.all([this.refresh(transaction), read()]);
+    return this.timesReloaded === before ? result : read();
+  }
+
+  /**
    * Refreshes from outside any transaction. Callers share a read, but only one that starts after they have asked: one
    * already under way could miss a change that they know to be committed.
    */
@@ -92,6 +103,7 @@ export class Revision implements OnModuleInit {
       this.loaded = undefined;
       for (const load of this.reloads) await load(transaction);
       this.loaded = row?.number;
+      this.timesReloaded++;
     });
     this.reloading = reload.catch(() => undefined);
     await reload;

@@ -36,7 +36,7 @@ export interface Advice {
 export interface PolicySource {
   /**
    * Answers each query of a batch, in order, with undefined where it has nothing to say. It runs in the decision's
-   * transaction, so ask the database at most once, and nobody else.
+   * transaction, so ask the database at most once, and nobody else. It must change nothing: it may be asked twice.
    */
   advise(
     queries: readonly PolicyQuery[],

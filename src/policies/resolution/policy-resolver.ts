@@ -32,8 +32,16 @@ export class PolicyResolver implements OnModuleInit {
   }
 
   /** What the sources say about each query, for laying over a baseline other than the stored one. */
-  async advise(transaction: Transaction, queries: readonly PolicyQuery[]): Promise<Advice[][]> {
-    await this.revision.refresh(transaction);
+  advise(transaction: Transaction, queries: readonly PolicyQuery[]): Promise<Advice[][]> {
+    return this.revision.withCurrent(transaction, () => this.askSources(transaction, queries));
+  }
+
+  async resolveOne(transaction: Transaction, query: PolicyQuery): Promise<EffectivePolicy> {
+    const [policy] = (await this.resolve(transaction, [query])) as [EffectivePolicy];
+    return policy;
+  }
+
+  private async askSources(transaction: Transaction, queries: readonly PolicyQuery[]): Promise<Advice[][]> {
     const advice = queries.map((): Advice[] => []);
     const current = [...queries];
     for (const source of this.sources) {
@@ -45,10 +53,5 @@ export class PolicyResolver implements OnModuleInit {
       });
     }
     return advice;
-  }
-
-  async resolveOne(transaction: Transaction, query: PolicyQuery): Promise<EffectivePolicy> {
-    const [policy] = (await this.resolve(transaction, [query])) as [EffectivePolicy];
-    return policy;
   }
 }
