@@ -98,11 +98,8 @@ export class GroupCommit implements BeforeApplicationShutdown {
   }
 
   private async start(): Promise<void> {
-    // Callers that were answered together come back together. As one batch, Node and PostgreSQL would take turns.
-    const halve = this.running === 0 && this.queued >= 2 * WORTH_A_BATCH;
-    const size = Math.min(MAX_BATCH, halve ? this.queued >> 1 : this.queued);
-    const outcomes = this.outcomes.splice(0, Math.max((size + 1) >> 1, size - this.asks.length));
-    const jobs = outcomes.concat(this.asks.splice(0, size - outcomes.length).filter((job) => this.isAwaited(job)));
+    const outcomes = this.outcomes.splice(0, Math.max(MAX_BATCH / 2, MAX_BATCH - this.asks.length));
+    const jobs = outcomes.concat(this.asks.splice(0, MAX_BATCH - outcomes.length).filter((job) => this.isAwaited(job)));
     this.scheduled = false;
     this.running++;
     this.callsRunning += jobs.length;
