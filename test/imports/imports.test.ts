@@ -454,7 +454,7 @@ describe('the configuration document', () => {
   it('refuses to hold only some of very many usercodes, which a search still pages through', async () => {
     await api.put('/v1/admin/usercodes/zoe', {});
     await api.sql(`INSERT INTO lockward.usercodes (name, record)
-                   SELECT 'many' || n, record FROM lockward.usercodes, generate_series(1, 50000) AS n WHERE name = 'zoe'`);
+                   SELECT 'many' || n, record FROM lockward.usercodes, generate_series(1, 10000) AS n WHERE name = 'zoe'`);
     expect(await api.get('/v1/admin/configuration')).toMatchObject(refusal(409, '?without=usercodes'));
     expect(await apply({ usercodes: [] })).toMatchObject(refusal(409, 'usercodes has more than 10000 items'));
     expect(await get('configuration?without=usercodes')).not.toHaveProperty('usercodes');

@@ -49,7 +49,7 @@ const SCANNED = `SELECT name, record FROM lockward.usercodes
                  ORDER BY name`;
 const LIST: Statement = {
   name: 'usercodes.list',
-  text: `SELECT name AS usercode, record FROM (${SCANNED} LIMIT ${String(MAX_SCANNED)}) AS scanned
+  text: `SELECT name AS usercode, record FROM (${SCANNED} LIMIT greatest(${String(MAX_SCANNED)}, $6::int)) AS scanned
          WHERE strpos(name, $5) > 0
             OR EXISTS (SELECT FROM json_array_elements_text(record -> 'aliases') AS alias WHERE strpos(alias, $5) > 0)
          ORDER BY name LIMIT $6`,
